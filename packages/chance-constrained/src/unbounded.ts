@@ -1,4 +1,4 @@
-import type { Answer } from "@infimum/core";
+import { type Answer, relay } from "@infimum/core";
 import { withoutObjective } from "./builder.js";
 import type { ChanceRun, Context } from "./context.js";
 import type { ChanceProgram } from "./program.js";
@@ -16,13 +16,6 @@ export function* settlingUnbounded(method: Method, program: ChanceProgram, conte
   if (answer) return answer;
   // The progress of a search without the objective says nothing about this one.
   const search = method(withoutObjective(program), { ...context, report: (): void => undefined });
-  try {
-    for (let step = search.next(); ; step = search.next()) {
-      if (!step.done) yield step.value && ("waitFor" in step.value ? step.value : {});
-      else if (step.value?.x) return { status: "unbounded" };
-      else return { status: step.value?.status === "infeasible" ? "infeasible" : "unknown" };
-    }
-  } finally {
-    search.return(undefined);
-  }
+  const found = yield* relay(search, () => ({}));
+  return { status: found?.x ? "unbounded" : found?.status === "infeasible" ? "infeasible" : "unknown" };
 }

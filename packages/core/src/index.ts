@@ -32,7 +32,7 @@ export {
   type Summary,
 } from "./result.js";
 export type { Declined } from "./route.js";
-export { type Progress, type Run, type Task, type Wait, wait } from "./run.js";
+export { type Progress, type Run, relay, type Task, type Wait, wait } from "./run.js";
 export { signOf } from "./sense.js";
 export { type Setting, type SettingValues, setting, settingsOf } from "./settings.js";
 export {

@@ -49,3 +49,39 @@ export function* wait<Value>(promise: PromiseLike<Value>): Task<Value> {
 export function isWait(step: object): step is Wait {
   return "waitFor" in step;
 }
+
+type Steps<Step, Value> = Generator<Step | Wait | undefined, Value, unknown>;
+
+/**
+ * Runs one method as part of another: `yield* relay(run, translate)`. Pauses and waits pass through, and each other
+ * step becomes what `translate` returns, which is undefined for a bare pause. If `isEnough` holds after such a step,
+ * the run is closed and its value is undefined.
+ */
+export function relay<Step extends object, Value, News>(
+  run: Steps<Step, Value>,
+  translate: (step: Step) => News,
+): Steps<News, Value>;
+export function relay<Step extends object, Value, News>(
+  run: Steps<Step, Value>,
+  translate: (step: Step) => News,
+  isEnough: () => boolean,
+): Steps<News, Value | undefined>;
+export function* relay<Step extends object, Value, News>(
+  run: Steps<Step, Value | undefined>,
+  translate: (step: Step) => News,
+  isEnough?: () => boolean,
+): Steps<News, Value | undefined> {
+  try {
+    for (;;) {
+      const { done, value } = run.next();
+      if (done) return value;
+      if (value === undefined || isWait(value)) yield value;
+      else {
+        yield translate(value);
+        if (isEnough?.()) return undefined;
+      }
+    }
+  } finally {
+    run.return(undefined);
+  }
+}

@@ -1,6 +1,16 @@
 import { branchAndBound, type Expansion, type OpenNode, type Search } from "@infimum/branch";
 import { linearSessions } from "@infimum/convex";
-import { type Answer, defineSolver, type SettingValues, setting, settingsOf, signOf, type Task } from "@infimum/core";
+import {
+  type Answer,
+  defineSolver,
+  type Progress,
+  relay,
+  type SettingValues,
+  setting,
+  settingsOf,
+  signOf,
+  type Task,
+} from "@infimum/core";
 import type { ChanceRun, Context } from "../context.js";
 import { chanceConstrainedKind } from "../problem.js";
 import { type ChanceProgram, type ScenarioBlock, takesOutcomes } from "../program.js";
@@ -62,15 +72,16 @@ function* search(
       stats: { linearPrograms: f.solves },
     });
     const run = branchAndBound(context, { sense: program.sense, root, memoryLimit: MEMORY_LIMIT, expand, fields });
-    for (let isDue = false; !isDue; ) {
-      const { done, value } = run.next();
-      if (done) return value;
-      yield value;
-      if (value === undefined || !("bound" in value)) continue;
-      bound = signOf(program) * (value.bound as number);
+    const note = (news: Progress<ChanceConstrainedFields>): Progress<ChanceConstrainedFields> => {
+      bound = signOf(program) * (news.bound as number);
+      return news;
+    };
+    const isDue = (): boolean => {
       patience ??= patienceFor(grids, tree.bindingRows);
-      isDue = tree.work > patience;
-    }
+      return tree.work > patience;
+    };
+    const answer = yield* relay(run, note, isDue);
+    if (answer) return answer;
     const incumbent = points?.incumbent;
     // Rounding must not cut off the incumbent itself.
     const ceiling = incumbent ? incumbent.value + context.allowedGap(incumbent.value, 1e-8) : Infinity;

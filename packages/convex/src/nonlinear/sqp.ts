@@ -1,4 +1,4 @@
-import type { Task } from "@infimum/core";
+import { relay, type Task } from "@infimum/core";
 import { type DenseMatrix, forEachEntry, maxAbs, type Vector } from "@infimum/linalg";
 import { type ConvexModel, cleaned, convexify, SecantHessian } from "./hessian.js";
 import { type Move, relativeLength, searchLine } from "./line-search.js";
@@ -17,17 +17,12 @@ import { findStep, type Step } from "./subproblem.js";
  * const program = expressionProgram({ ...model, objective: model.objectives[0] });
  * const { status, x, duals } = yield* minimizeLocally(program, start, { poll: context.throwIfStopped });
  */
-export function* minimizeLocally(
+export function minimizeLocally(
   program: NonlinearProgram,
   start: Vector,
   options: LocalOptions = {},
 ): Task<LocalOutcome> {
-  const run = sqpIterates(program, start, options);
-  for (;;) {
-    const { done, value } = run.next();
-    if (done) return value;
-    yield;
-  }
+  return relay(sqpIterates(program, start, options), () => undefined);
 }
 
 /** The tolerances are multiplied by this once progress has ended. */

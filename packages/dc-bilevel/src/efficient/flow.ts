@@ -7,7 +7,7 @@ import {
   stackRows,
   toRows,
 } from "@infimum/convex";
-import { excess, type Task } from "@infimum/core";
+import { excess, relay, type Task } from "@infimum/core";
 import { addScaled, asSparse, dot, identity, maxAbs, multiplyVector, scaled, type Vector } from "@infimum/linalg";
 
 export type FlowOutcome = Pick<LocalOutcome, "status" | "x" | "objective" | "slack">;
@@ -72,13 +72,8 @@ export function* flow(
 }
 
 /** The flow, run to its end. */
-export function* flowToRest(program: NonlinearProgram, start: Vector, options: FlowOptions): Task<FlowOutcome> {
-  const states = flow(program, start, options);
-  for (;;) {
-    const { done, value } = states.next();
-    if (done) return value;
-    yield;
-  }
+export function flowToRest(program: NonlinearProgram, start: Vector, options: FlowOptions): Task<FlowOutcome> {
+  return relay(flow(program, start, options), () => undefined);
 }
 
 class Field {

@@ -3,6 +3,7 @@ import {
   type Answer,
   defineSolver,
   type Run,
+  relay,
   type SettingValues,
   type SolveContext,
   setting,
@@ -109,10 +110,6 @@ function* penalize(
 ): Task<Float64Array> {
   const products = system.pairs.map((pair) => equalTo(product(variable(pair.multiplier), slackOf(system, pair)), 0));
   const program = expressionProgram({ ...system, constraints: [...system.constraints, ...products] }, { poll });
-  const states = trustRegionSteps(program, start, given, PENALTY_STEPS, false);
-  for (;;) {
-    const { done, value } = states.next();
-    if (done) return clamped(system, value.point.u);
-    yield;
-  }
+  const { point } = yield* relay(trustRegionSteps(program, start, given, PENALTY_STEPS, false), () => undefined);
+  return clamped(system, point.u);
 }

@@ -1,6 +1,6 @@
 import { branchAndBound, type Incumbent, type OpenNode, type Search } from "@infimum/branch";
 import { linearSessions } from "@infimum/convex";
-import { isConclusion, type Progress, type SolveContext, type Task } from "@infimum/core";
+import { isConclusion, type Progress, relay, type SolveContext, type Task } from "@infimum/core";
 import type { LocalContext } from "../formulas/local.js";
 import type { KktSystem } from "../kkt/system.js";
 import type { Admit } from "./incumbents.js";
@@ -33,7 +33,7 @@ export function* explore<Point>(
   try {
     const kkt = new KktSearch(context, yield* setUp(system, relaxations), relaxations, admit);
     let [bound, nodes, incumbent] = [-Infinity, 0, known];
-    const report = (progress: Progress): void => {
+    const report = (progress: Progress): undefined => {
       bound = progress.bound ?? bound;
     };
     const run = branchAndBound<KktNode, Point, object>(
@@ -51,21 +51,12 @@ export function* explore<Point>(
         },
       },
     );
-    for (;;) {
-      const { done, value } = run.next();
-      if (done)
-        return {
-          incumbent,
-          nodes,
-          bound: isConclusion(value.status) && !incumbent ? Infinity : (value.bound ?? bound),
-        };
-      if (value === undefined || "waitFor" in value) yield value;
-      else {
-        report(value);
-        if (isEnough(nodes, bound)) return { incumbent, nodes, bound };
-        yield;
-      }
-    }
+    const end = yield* relay(run, report, () => isEnough(nodes, bound));
+    return {
+      incumbent,
+      nodes,
+      bound: end && isConclusion(end.status) && !incumbent ? Infinity : (end?.bound ?? bound),
+    };
   } finally {
     relaxations.dispose();
   }

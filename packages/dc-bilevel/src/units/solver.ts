@@ -1,4 +1,4 @@
-import type { Answer, Progress, Run, SolveContext, Solver } from "@infimum/core";
+import { type Answer, type Progress, type Run, relay, type SolveContext, type Solver } from "@infimum/core";
 import type { BilevelFields } from "../bilevel/input.js";
 import { bilevelKind } from "../bilevel/kind.js";
 import type { Bilevel } from "../bilevel/standard.js";
@@ -38,13 +38,5 @@ function* restated(
     allowedGap: (objective: number, gap?: number): number => factor * context.allowedGap(objective / factor, gap),
     report: (progress: Progress<BilevelFields>): void => context.report(news(progress)),
   });
-  try {
-    for (;;) {
-      const { done, value } = run.next();
-      if (done) return values(value);
-      yield value === undefined || "waitFor" in value ? value : news(value);
-    }
-  } finally {
-    run.return({ status: "unknown" });
-  }
+  return values(yield* relay(run, news));
 }

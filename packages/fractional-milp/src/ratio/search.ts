@@ -1,6 +1,6 @@
 import { branchAndBound, type Search, type Tree } from "@infimum/branch";
 import { checkPolyhedron } from "@infimum/convex";
-import type { Progress, Run } from "@infimum/core";
+import { type Progress, type Run, relay } from "@infimum/core";
 import type { FractionalMilpFields } from "../problem.js";
 import type { Setup } from "./setup.js";
 
@@ -24,22 +24,9 @@ export function* searchRatio<State>(
   const incumbent = record.x && { value: record.value, point: null };
   const allowedGap = record.allowedGap.bind(record);
   const run = branchAndBound({ ...context, report, allowedGap }, { ...tree, incumbent, fields: (): object => ({}) });
-  try {
-    for (;;) {
-      const { done, value } = run.next();
-      if (done) {
-        record.raise(value.bound ?? -Infinity);
-        return true;
-      }
-      if (value === undefined || "waitFor" in value) yield value;
-      else {
-        yield note(value);
-        if (pauses()) return false;
-      }
-    }
-  } finally {
-    run.return({ status: "unknown" });
-  }
+  const end = yield* relay(run, note, pauses);
+  record.raise(end?.bound ?? -Infinity);
+  return end !== undefined;
 }
 
 /** Rounds a relaxation's point in place, and offers it if it is still feasible. */

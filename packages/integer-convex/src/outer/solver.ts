@@ -1,6 +1,6 @@
 import { branchAndBound } from "@infimum/branch";
 import { clamped, fallingRay, linearSessions, stackRows, toRows } from "@infimum/convex";
-import { defineSolver, type Progress, type Run, type Task } from "@infimum/core";
+import { defineSolver, type Progress, type Run, relay, type Task } from "@infimum/core";
 import { integerConvexKind } from "../kind.js";
 import { type ConvexProgram, hasCrossedBounds, hasTangents, type IntegerConvexFields } from "../problem.js";
 import { type ConvexContext, ConvexRecord } from "../record.js";
@@ -43,13 +43,9 @@ export function* approximate(record: ConvexRecord): Run<IntegerConvexFields> {
     { root: { lower, upper }, expand: tree.expand.bind(tree), fields: (): object => ({}) },
   );
   try {
-    let step = run.next();
-    for (; !step.done; step = run.next())
-      yield step.value && !("waitFor" in step.value) ? note(step.value) : step.value;
-    record.raise(step.value.bound ?? -Infinity);
+    record.raise((yield* relay(run, note)).bound ?? -Infinity);
     return record.answer();
   } finally {
-    run.return({ status: "unknown" });
     relaxation.master.dispose();
   }
 }
@@ -89,7 +85,7 @@ function* confirmUnbounded(record: ConvexRecord, ray: Float64Array): Run<Integer
   const { program, context } = record;
   const objective = { ...program.objective, linear: ray.map(() => 0), constant: 0, pieces: [] };
   const search = new ConvexRecord({ ...program, objective }, { ...context, report: (): void => {} });
-  for (const step of approximate(search)) yield step && "waitFor" in step ? step : undefined;
+  yield* relay(approximate(search), () => undefined);
   const { status, assumptions, stats } = search.answer();
   if (search.x === undefined) return { status, assumptions, stats };
   return { status: "unbounded", ray: record.restore(ray), assumptions, stats };

@@ -1,4 +1,4 @@
-import { type Answer, InvalidProblemError, type Progress, type Run, type Task } from "@infimum/core";
+import { type Answer, InvalidProblemError, type Progress, type Run, relay, type Task } from "@infimum/core";
 import { maxAbs } from "@infimum/linalg";
 import { isSolved } from "../methods/report.js";
 import { type Context, counted, type Setup, setUp } from "../methods/setup.js";
@@ -114,15 +114,7 @@ function* runIn({ units, problem, setup }: View, context: Context, method: Metho
     best ? { ...rest, best: (): Answer<NestedViFields> => restore(best()) } : rest;
   const report = (progress: Progress<NestedViFields>): void => context.report(news(progress));
   const run = method(problem, { ...context, report }, setup);
-  try {
-    for (;;) {
-      const { done, value } = run.next();
-      if (done) return restore(ontoRows(problem, context, value));
-      yield value === undefined || "waitFor" in value ? value : news(value);
-    }
-  } finally {
-    run.return({ status: "unknown" });
-  }
+  return restore(ontoRows(problem, context, yield* relay(run, news)));
 }
 
 function withStatedWitness(
