@@ -27,6 +27,7 @@ export { limits } from "./limits.js";
 export { type ModelRecognition, type ModelRecognizerConfig, modelRecognizer } from "./recognizer.js";
 export { type Curvature, curvatureOf, isConvexOn } from "./structure/curvature.js";
 export type { Interval } from "./structure/interval-arithmetic.js";
+export { type Epigraph, epigraphOf, withoutKinks } from "./structure/kinks.js";
 export { type LinearForm, type LinearRows, linearForm, linearRows, type Terms, termsOf } from "./structure/linear.js";
 export { type QuadraticForm, quadraticConstraint, quadraticForm } from "./structure/quadratic.js";
 export { type Box, rangeOf } from "./structure/range.js";

@@ -5,6 +5,7 @@ import {
   createModel,
   curvatureOf,
   differentiable,
+  epigraphOf,
   linearForm,
   quadraticForm,
   rangeOf,
@@ -129,6 +130,10 @@ test("intervals hold every value, and a proved curvature holds at every midpoint
 test.each([
   ["norm2(A @ x - c) + exp(x[0])", "convex"],
   ["x[0]^2 + x[0]*x[1] + x[1]^2", "convex"],
+  ["sqrt(4*x[0]^2 + 2*x[0]*x[1] + 9*x[1]^2)", "convex"],
+  ["sqrt((x - c) @ [[2, 1], [1, 3]] @ (x - c))", "convex"],
+  ["quad([[2, 1], [1, 3]], x - 0.1*c)/x[0]", "convex"],
+  ["sqrt(x[0]^2 - 2*x[0] + 0.99)", "unknown"],
   ["log(x[0]) + min(x)", "concave"],
   ["1/x[0]", "convex"],
   ["x[0]*x[1]", "unknown"],
@@ -149,6 +154,31 @@ test("structure is found however it is written", () => {
   expect([linearForm(of("x[0]*x[1]"), 2), quadraticForm(of("x[0]^3"), 2), ratioForm(of("1/x[0] + 1/x[1]"), 2)]).toEqual(
     [undefined, undefined, undefined],
   );
+});
+
+test("an epigraph equals its formula where the new variables are tight, and is nowhere better", () => {
+  const check = (objective, limit, side, seed) => {
+    const model = compileModel(
+      createModel({ variables: { x: { size: 2 } }, data, minimize: objective, subjectTo: [`${limit} ${side} 1`] }),
+    );
+    const { objectives, constraints, definitions } = epigraphOf(model.objectives, model.constraints, 2);
+    const at = (roots, point) => [...differentiable(roots, point.length).values(point)];
+    const x = pointsIn(seed, -1, 1)();
+    const given = at([model.objectives[0], model.constraints[0].expression], x);
+    const roots = [objectives[0], ...constraints.map(({ expression }) => expression)];
+    const sign = model.constraints[0].upper < Infinity ? 1 : -1;
+    const random = createRandom(seed);
+    for (const noise of [0, 1, 1, 1]) {
+      const tops = at(definitions, x).map((value) => value + noise * random.normal());
+      const [value, level, ...pieces] = at(roots, [...x, ...tops]);
+      const losses = [value - given[0], sign * (level - given[1])].map((loss, k) => loss / (1 + Math.abs(given[k])));
+      if (noise === 0) expect(Math.max(...pieces, ...losses.map(Math.abs))).toBeLessThan(1e-9);
+      else if (Math.max(...pieces) <= 0) expect(Math.min(...losses)).toBeGreaterThan(-1e-9);
+    }
+  };
+  const kinked = fc.tuple(formulas, formulas).map(([a, b]) => `abs(${a}) - min(${b}, 1 - max(x))`);
+  const either = fc.oneof(formulas, kinked);
+  fc.assert(fc.property(either, either, fc.constantFrom("<=", ">="), fc.nat(), check), { numRuns: 150 });
 });
 
 test("a sum or a product of 100,000 terms does not overflow the stack", () => {

@@ -2,7 +2,7 @@ import { sum } from "../expression/build.js";
 import { degreeOf, type Expression, type ExpressionNode, topologicalOrder } from "../expression/node.js";
 import type { Interval } from "./interval-arithmetic.js";
 import { termsOf } from "./linear.js";
-import { quadraticCurvature } from "./quadratic-curvature.js";
+import { isNeverNegative, quadraticCurvature } from "./quadratic-curvature.js";
 import { type Box, rangesOf } from "./range.js";
 
 /** `unknown` means only that the rules proved nothing. */
@@ -131,16 +131,10 @@ function isPositiveSum(expression: Expression, accepts: (term: ExpressionNode) =
   return constant >= 0 && terms.every((term, k) => weights[k] > 0 && accepts(term));
 }
 
-/** The square of a norm of affine functions. */
+/** The square of a norm of affine functions, however it is written. */
 function isSumOfSquares(expression: Expression): boolean {
-  const isSquare = (term: ExpressionNode): boolean =>
-    term.degree === 2 && (term.op === "power" || (term.op === "quadratic" && isSemidefiniteForm(term)));
-  return isPositiveSum(expression, isSquare);
-}
-
-function isSemidefiniteForm(term: ExpressionNode): boolean {
-  // With shifted arguments a convex quadratic could still be negative somewhere.
-  return term.args.every((arg) => typeof arg !== "number" && arg.op === "variable") && quadraticCurvature(term).convex;
+  if (degreeOf(expression) !== 2) return false;
+  return isPositiveSum(expression, (term) => term.op === "power") || isNeverNegative(expression);
 }
 
 function isSumOfExponentials(expression: Expression, facts: Facts): boolean {

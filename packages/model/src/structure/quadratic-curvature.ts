@@ -1,4 +1,4 @@
-import { asDense, forEachEntry, isSemidefinite, type Matrix, scaled } from "@infimum/linalg";
+import { asDense, forEachEntry, isSemidefinite, type Matrix, SparseBuilder, scaled } from "@infimum/linalg";
 import { variable } from "../expression/build.js";
 import { type Expression, variablesOf } from "../expression/node.js";
 import { substitute } from "../expression/substitute.js";
@@ -9,11 +9,30 @@ const LARGEST_FACTORED = 4000;
 
 /** For an expression of degree at most 2. Semidefiniteness is decided up to rounding. */
 export function quadraticCurvature(expression: Expression): { convex: boolean; concave: boolean } {
+  const { quadratic } = compactForm(expression);
+  return { convex: curvesToward(quadratic, 1), concave: curvesToward(quadratic, -1) };
+}
+
+/** For an expression of degree at most 2: whether it is semidefinite as a form in its variables and 1. */
+export function isNeverNegative(expression: Expression): boolean {
+  const { quadratic, linear, constant } = compactForm(expression);
+  const n = linear.length;
+  const bordered = new SparseBuilder();
+  forEachEntry(quadratic, (i, j, entry) => bordered.add(i, j, entry));
+  linear.forEach((entry, j) => {
+    bordered.add(j, n, entry / 2);
+    bordered.add(n, j, entry / 2);
+  });
+  bordered.add(n, n, constant);
+  return curvesToward(bordered.build(n + 1, n + 1), 1);
+}
+
+/** The form in only the variables that occur. */
+function compactForm(expression: Expression): QuadraticForm {
   const used = variablesOf([expression]);
   const compact = new Map(used.map((index, k) => [index, variable(k)]));
   const [renumbered] = substitute([expression], (index) => compact.get(index));
-  const { quadratic } = quadraticForm(renumbered, used.length) as QuadraticForm;
-  return { convex: curvesToward(quadratic, 1), concave: curvesToward(quadratic, -1) };
+  return quadraticForm(renumbered, used.length) as QuadraticForm;
 }
 
 function curvesToward(matrix: Matrix, sign: 1 | -1): boolean {
