@@ -4,12 +4,13 @@ import { type DensePencil, dot, norm2, scaled, withDensePencil } from "@infimum/
 import type { QcqpFields, QuadraticConstraint } from "../problem.js";
 import { type Certified, certify, gradientTerms, type Loaded, type Minimizer, minimizerAt } from "./minimizer.js";
 import { estimateMultiplier } from "./quadrature.js";
+import { nearestRoot } from "./quadric.js";
 import { balance, factorFor, sidesOf } from "./scale.js";
 import { Blends, SAFE_CURVATURE, SAFE_PIVOT, scattered, shiftOf } from "./shift.js";
 
 /**
  * The optimum from two Cholesky factorizations, as a rule: one at a definite shift, from which the multiplier is
- * estimated, and one at that multiplier, which proves it. The hard case takes two more. Undefined if the proof fails.
+ * estimated, and one at that multiplier, which proves it. The hard case takes one more. Undefined if the proof fails.
  */
 export function solveByFactoring(
   objective: QuadraticFunction,
@@ -57,7 +58,8 @@ const LEAST_NUDGED = 1e-9;
 /**
  * In the hard case the multiplier ends the definite interval, and the Lanczos subspace lacks the eigenvector that says
  * so: the estimate overshoots. A nudge to the objective's slope puts that eigenvector in, and the multiplier just inside
- * the interval. From a factorization that close to the end, a few steps suffice for a nudge of the size of rounding.
+ * the interval. Often that shows the end itself. Otherwise, from a factorization that close to it, a few steps suffice
+ * for a nudge of the size of rounding.
  */
 function* search(loaded: Loaded): Task<Certified | undefined> {
   const { pencil, floor } = loaded;
@@ -73,7 +75,11 @@ function* search(loaded: Loaded): Task<Certified | undefined> {
   let certified = certify(loaded, minimizer);
   let [share, isRough] = [ROUGH_NUDGE, false];
   for (let estimates = 0; certified === undefined && estimates < MOST_ESTIMATES; estimates++) {
-    const shift = yield* estimateMultiplier(pencil, minimizer, floor);
+    const estimate = yield* estimateMultiplier(pencil, minimizer, floor);
+    const shift = estimate?.multiplier;
+    const end = isRough && share === ROUGH_NUDGE ? estimate?.end() : undefined;
+    const atEnd = end === undefined ? undefined : yield* solveAtEnd(loaded, minimizer, end);
+    if (atEnd) return atEnd;
     if (shift === undefined && isRough) break;
     if (shift !== undefined && !isRough && Math.abs(shift - minimizer.shift) <= 1e-14 * Math.abs(shift)) break;
     const tolerance = minimizer.nudge ? Number.EPSILON : SAFE_PIVOT;
@@ -93,6 +99,20 @@ function* search(loaded: Loaded): Task<Certified | undefined> {
     isRough = obstacle !== undefined;
   }
   return certified;
+}
+
+/** Just inside the end of the interval, a step along the null vector reaches the constraint (Moré and Sorensen, 1983). */
+function* solveAtEnd(loaded: Loaded, rough: Minimizer, end: number): Task<Certified | undefined> {
+  const { pencil, floor } = loaded;
+  const { nudge = rough.normal } = rough;
+  const soft = pencil.solve(pencil.solveTransposed(nudge));
+  const margin = (FINE_NUDGE * (1 + Math.abs(end)) * dot(soft, soft)) / Math.abs(dot(soft, pencil.multiply("B", soft)));
+  const shift = end + Math.sign(rough.shift - end) * margin;
+  if (!(Math.abs(shift) >= LEAST_NUDGED) || (yield* pencil.factor(shift, Number.EPSILON))) return undefined;
+  const { level, normal } = minimizerAt(loaded, shift);
+  const v = pencil.solve(pencil.solveTransposed(nudge));
+  const t = nearestRoot(dot(v, pencil.multiply("B", v)), dot(v, normal), level - (shift > 0 ? 0 : floor));
+  return certify(loaded, minimizerAt(loaded, shift, scaled(-t, nudge)));
 }
 
 /** Along Bv, for a direction v that ruled out the multiplier `estimate`. Sizes are in the norm of the factor. */

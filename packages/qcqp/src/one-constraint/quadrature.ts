@@ -9,6 +9,12 @@ export interface Centre {
   readonly slope: Float64Array;
 }
 
+export interface Estimate {
+  readonly multiplier: number;
+  /** Where the definite interval ends, if the subspace shows that not far beyond the multiplier. */
+  end(): number | undefined;
+}
+
 /** The error of the quadrature is about the square of the residual. */
 const RESIDUAL = 1e-7;
 const MOST_ROOT_STEPS = 100;
@@ -17,7 +23,7 @@ const MOST_ROOT_STEPS = 100;
  * The multiplier for floor ≤ g ≤ 0, if Lanczos's method on R⁻ᵀBR⁻¹ finds one. It is only an estimate: the subspace
  * may miss the eigenvector that ends the definite interval. No basis is kept, since Gauss quadrature needs none.
  */
-export function* estimateMultiplier(pencil: DensePencil, centre: Centre, floor: number): Task<number | undefined> {
+export function* estimateMultiplier(pencil: DensePencil, centre: Centre, floor: number): Task<Estimate | undefined> {
   const n = centre.slope.length;
   const mostSteps = Math.min(200, 30 + Math.ceil(n / 4));
   const secular = new ProjectedSecular(centre, mostSteps);
@@ -34,13 +40,15 @@ export function* estimateMultiplier(pencil: DensePencil, centre: Centre, floor: 
     root = secular.solve(floor, t);
     if (root !== undefined) {
       t = root;
-      if (Math.abs(t * coupling) * secular.lastShare() <= RESIDUAL) return centre.shift + t;
+      if (Math.abs(t * coupling) * secular.lastShare() <= RESIDUAL) {
+        return { multiplier: centre.shift + t, end: (): number | undefined => secular.endBeyond(t) };
+      }
     }
     if (!(coupling > 0)) break;
     [previous, current] = [current, scaled(1 / coupling, next, previous)];
     yield;
   }
-  return root === undefined ? undefined : centre.shift + root;
+  return root === undefined ? undefined : { multiplier: centre.shift + root, end: (): undefined => undefined };
 }
 
 /** g at the minimizer for the multiplier shift + t, within the subspace: level − t·‖slope‖²·(w₀ + w·w), (I + tT)w = e₀. */
@@ -96,6 +104,15 @@ class ProjectedSecular {
       if (!Number.isFinite(t)) break;
     }
     return undefined;
+  }
+
+  /** The multiplier between shift + t and shift + 2t at which I + tT turns singular. */
+  endBeyond(t: number): number | undefined {
+    if (!Number.isNaN(this.valueAt(2 * t))) return undefined;
+    let inside = t;
+    for (let stride = t / 2; inside + stride !== inside; stride /= 2)
+      if (!Number.isNaN(this.valueAt(inside + stride))) inside += stride;
+    return this.centre.shift + inside;
   }
 
   /** Sets w and the derivative too. NaN unless I + tT is positive definite. */
