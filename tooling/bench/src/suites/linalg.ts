@@ -4,6 +4,12 @@ import { CholeskyDecomposition, EigenvalueDecomposition, Matrix } from "ml-matri
 import { definiteMatrix, encode, normalMatrix } from "../matrices.js";
 import { fastest, printTable, python, requireAgreement, type Suite } from "../suite.js";
 
+/**
+ * Until the collector frees earlier results, each new one lies in fresh memory, whose page faults can cost more than a
+ * Cholesky factorization. The early calls may or may not see a collection, and the later ones are sure to.
+ */
+const [EARLY, LATER] = [15, 45];
+
 const suite: Suite = async ({ quick }) => {
   const n = quick ? 200 : 600;
   const random = createRandom(1);
@@ -25,7 +31,7 @@ const suite: Suite = async ({ quick }) => {
   ];
   const rows: (string | number)[][] = [];
   for (const [operation, operands, ours, peer] of operations) {
-    const [a, b] = [await fastest(ours, 15), await fastest(peer, 5)];
+    const [a, later, b] = [await fastest(ours, EARLY), await fastest(ours, LATER), await fastest(peer, 5)];
     requireAgreement(operation, a.value, b.value, 1e-9);
     const native = python<number>("dense.py", { operation, matrices: operands.map(encode) });
     rows.push([
@@ -35,9 +41,11 @@ const suite: Suite = async ({ quick }) => {
       b.seconds / a.seconds,
       1000 * native,
       a.seconds / native,
+      1000 * later.seconds,
     ]);
   }
-  printTable([`n = ${n}`, "ours, ms", "ml-matrix, ms", "ml-matrix ÷ ours", "SciPy, ms", "ours ÷ SciPy"], rows);
+  const columns = ["ours, ms", "ml-matrix, ms", "ml-matrix ÷ ours", "SciPy, ms", "ours ÷ SciPy"];
+  printTable([`n = ${n}`, ...columns, `ours in ${LATER} more calls, ms`], rows);
 };
 
 export default suite;
