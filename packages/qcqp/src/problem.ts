@@ -17,12 +17,14 @@ import {
   excess,
   InvalidProblemError,
   type PointFields,
+  type PrepareContext,
   type ProblemKind,
   requireKeys,
   type Sense,
   toSense,
   worstOf,
 } from "@infimum/core";
+import type { Stoppable } from "@infimum/linalg";
 import { objectiveScale } from "./scale.js";
 
 /** lower ≤ xᵀ·quadratic·x + linear·x + constant ≤ upper. With neither bound given, it reads "≤ 0". */
@@ -80,9 +82,10 @@ export const qcqpKind: QcqpKind = {
   ],
 };
 
-function prepare(input: QcqpProblem): Qcqp {
+function prepare(input: QcqpProblem, { throwIfStopped }: PrepareContext): Qcqp {
+  const stop = { poll: throwIfStopped };
   requireKeys(input, ["kind", "objective", "constraints", "sense", ...polyhedronKeys], "");
-  const objective = toQuadraticFunction(input.objective, "objective");
+  const objective = toQuadraticFunction(input.objective, "objective", undefined, [], stop);
   const size = objective.linear.length;
   const { constraints = [] } = input;
   if (!Array.isArray(constraints)) throw InvalidProblemError.at("constraints", "not-a-list", "Expected a list.");
@@ -90,12 +93,17 @@ function prepare(input: QcqpProblem): Qcqp {
     ...toPolyhedron(input, size),
     sense: toSense(input.sense),
     objective,
-    constraints: constraints.map((constraint, i) => toConstraint(constraint, size, `constraints[${i}]`)),
+    constraints: constraints.map((constraint, i) => toConstraint(constraint, size, `constraints[${i}]`, stop)),
   };
 }
 
-function toConstraint(input: QuadraticConstraintInput, size: number, path: string): QuadraticConstraint {
-  const g = toQuadraticFunction(input, path, size, ["lower", "upper"]);
+function toConstraint(
+  input: QuadraticConstraintInput,
+  size: number,
+  path: string,
+  stop: Stoppable,
+): QuadraticConstraint {
+  const g = toQuadraticFunction(input, path, size, ["lower", "upper"], stop);
   const { lower, upper = lower === undefined ? 0 : null } = input;
   return {
     ...g,

@@ -1,9 +1,9 @@
 import { createRandom } from "@infimum/core";
-import { finish } from "@infimum/linalg";
+import { finish, identity, withDensePencil } from "@infimum/linalg";
 import { solveQcqp } from "@infimum/qcqp";
 import fc from "fast-check";
 import { Matrix } from "ml-matrix";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { solveByFactoring } from "../src/one-constraint/factored.js";
 import { escapeInFewDirections } from "../src/one-constraint/few-directions.js";
 import { times } from "../src/one-constraint/quadric.js";
@@ -48,7 +48,7 @@ test("larger planted optima are met in every case, on either side and in either 
 
 test("factorizations settle the easy, near-hard and hard cases", () => {
   const attempt = ({ objective }, constraint) => {
-    const prepared = qcqpKind.prepare({ kind: "qcqp", objective, constraints: [constraint] });
+    const prepared = qcqpKind.prepare({ kind: "qcqp", objective, constraints: [constraint] }, {});
     return finish(solveByFactoring(prepared.objective, 1, prepared.constraints[0]));
   };
   for (const [seed, state] of statements.entries()) {
@@ -117,3 +117,32 @@ test.each([6, 26])(
     }
   },
 );
+
+test("validating a large dense matrix can be stopped, and a small one is checked to the end", () => {
+  const throwIfStopped = () => {
+    throw new Error("stopped");
+  };
+  const prepare = (quadratic) => qcqpKind.prepare({ kind: "qcqp", objective: { quadratic } }, { throwIfStopped });
+  const square = Matrix.eye(300);
+  for (const quadratic of [square, square.to2DArray(), identity(300)])
+    expect(() => prepare(quadratic)).toThrow("stopped");
+  expect(prepare(identity(30)).lower).toHaveLength(30);
+});
+
+test("the hard case is factored at a shift, at the estimate that overshoots, and at the end of the interval", () => {
+  const prototype = finish(
+    withDensePencil(identity(1), identity(1), function* (pencil) {
+      yield;
+      return Object.getPrototypeOf(pencil);
+    }),
+  );
+  const factor = vi.spyOn(prototype, "factor");
+  const curvatures = Array.from({ length: 40 }, (_, j) => (j === 0 ? -1 : 1 + j / 40));
+  const objective = { quadratic: Matrix.diag(curvatures), linear: curvatures.map((_, j) => Math.sign(j) / 10) };
+  const constraints = [{ quadratic: Matrix.eye(40), upper: 4 }];
+  const prepared = qcqpKind.prepare({ kind: "qcqp", objective, constraints }, {});
+  const { multipliers } = finish(solveByFactoring(prepared.objective, 1, prepared.constraints[0]));
+  expect(multipliers[0]).toBeCloseTo(1, 11);
+  expect(factor).toHaveBeenCalledTimes(3);
+  factor.mockRestore();
+});

@@ -6,6 +6,7 @@ import {
   multiplyMagnitudes,
   multiplyVector,
   SparseBuilder,
+  type Stoppable,
   toNumber,
   toSymmetricMatrix,
   toVector,
@@ -50,12 +51,13 @@ export function toQuadraticFunction(
   path: string,
   size?: number,
   otherKeys: readonly string[] = [],
+  stop: Stoppable = {},
 ): QuadraticFunction {
   requireKeys(input, ["quadratic", "linear", "constant", ...otherKeys], path);
   const linear = input.linear === undefined ? undefined : toVector(input.linear, `${path}.linear`, size);
   const given = size ?? linear?.length ?? orderOf(input.quadratic);
   const matrix =
-    input.quadratic === undefined ? undefined : toSymmetricMatrix(input.quadratic, `${path}.quadratic`, given);
+    input.quadratic === undefined ? undefined : toSymmetricMatrix(input.quadratic, `${path}.quadratic`, given, stop);
   if (!given) throw noVariables(path);
   return {
     quadratic: matrix ?? new SparseBuilder().build(given, given),

@@ -1,4 +1,5 @@
 import { InvalidProblemError } from "@infimum/core";
+import type { Stoppable } from "../simd/workspace.js";
 import { isList, toNumber, toVector, type Vector } from "../vector.js";
 import { type DenseMatrix, zeros } from "./dense.js";
 import { compress, expand, SparseBuilder, type SparseMatrix } from "./sparse.js";
@@ -26,8 +27,13 @@ export function isSparse(matrix: Matrix): matrix is SparseMatrix {
 }
 
 /** A validated copy, sparse if the input is. Every entry must be finite, and any dimension given must match. */
-export function toMatrix(input: MatrixInput, path: string, expected: Partial<Shape> = {}): Matrix {
-  const matrix = copy(input, path, expected.columns ?? 0);
+export function toMatrix(
+  input: MatrixInput,
+  path: string,
+  expected: Partial<Shape> = {},
+  stop: Stoppable = {},
+): Matrix {
+  const matrix = copy(input, path, expected.columns ?? 0, stop);
   const { rows = matrix.rows, columns = matrix.columns } = expected;
   if (matrix.rows === rows && matrix.columns === columns) return matrix;
   throw shapeError(path, `Expected a ${rows}×${columns} matrix, but got ${matrix.rows}×${matrix.columns}.`);
@@ -68,12 +74,12 @@ export function shapeError(path: string, message: string): InvalidProblemError {
   return new InvalidProblemError({ code: "shape-mismatch", path, message });
 }
 
-function copy(input: MatrixInput, path: string, columnsIfEmpty: number): Matrix {
-  if (Array.isArray(input)) return fromRows(input, path, columnsIfEmpty);
+function copy(input: MatrixInput, path: string, columnsIfEmpty: number, stop: Stoppable): Matrix {
+  if (Array.isArray(input)) return fromRows(input, path, columnsIfEmpty, stop);
   const shaped = input as Exclude<MatrixInput, readonly Vector[]>;
   if (isIndex(shaped?.rows, 2 ** 31) && isIndex(shaped.columns, 2 ** 31)) {
     const { rows, columns } = shaped;
-    if ("get" in shaped) return fromGetter(shaped, path);
+    if ("get" in shaped) return fromGetter(shaped, path, stop);
     if ("data" in shaped) return { rows, columns, data: toVector(shaped.data, `${path}.data`, rows * columns) };
     if ("entries" in shaped) return fromEntries(shaped, shaped.entries, path);
     if ("starts" in shaped) return fromCompressed(shaped, path);
@@ -82,9 +88,12 @@ function copy(input: MatrixInput, path: string, columnsIfEmpty: number): Matrix 
   throw new InvalidProblemError({ code: "not-a-matrix", path, message });
 }
 
-function fromRows(list: readonly Vector[], path: string, columnsIfEmpty: number): DenseMatrix {
+const ROWS_BETWEEN_POLLS = 256;
+
+function fromRows(list: readonly Vector[], path: string, columnsIfEmpty: number, { poll }: Stoppable): DenseMatrix {
   const result = zeros(list.length, isList(list[0]) ? list[0].length : columnsIfEmpty);
   for (let i = 0; i < list.length; i++) {
+    if ((i + 1) % ROWS_BETWEEN_POLLS === 0) poll?.();
     const row = list[i];
     const isSound = isList(row) && row.length === result.columns && hasFiniteEntries(row);
     result.data.set(isSound ? row : toVector(row, `${path}[${i}]`, result.columns), i * result.columns);
@@ -97,10 +106,15 @@ function hasFiniteEntries(row: Vector): boolean {
   return true;
 }
 
-function fromGetter(source: Shape & { get(row: number, column: number): number }, path: string): DenseMatrix {
+function fromGetter(
+  source: Shape & { get(row: number, column: number): number },
+  path: string,
+  { poll }: Stoppable,
+): DenseMatrix {
   const { rows, columns } = source;
   const result = zeros(rows, columns);
   for (let i = 0; i < rows; i++) {
+    if ((i + 1) % ROWS_BETWEEN_POLLS === 0) poll?.();
     for (let j = 0; j < columns; j++) {
       const value = source.get(i, j);
       result.data[i * columns + j] = Number.isFinite(value) ? value : toNumber(value, `${path}[${i}][${j}]`);

@@ -1,6 +1,6 @@
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { Vector } from "../vector.js";
-import { type Kernels, type Workspace, withWorkspace } from "./workspace.js";
+import { type Kernels, type Stoppable, type Workspace, withWorkspace } from "./workspace.js";
 
 // Single passes over a matrix that stays in JavaScript's memory. It goes through the workspace in pieces that fit in
 // the cache, so the copy costs little; and unlike a loop in JavaScript, a kernel is fast from its first call.
@@ -63,8 +63,8 @@ export function streamTransposedProduct({ rows, columns, data }: DenseMatrix, x:
 const TILE = 232;
 
 /** Writes (A + Aᵀ)/2 to `out`, which may be A's own data. Returns whether every entry is finite. */
-export function streamSymmetricPart({ rows: n, data }: DenseMatrix, out: Float64Array): boolean {
-  return withWorkspace({}, (space) => {
+export function streamSymmetricPart({ rows: n, data }: DenseMatrix, out: Float64Array, stop: Stoppable = {}): boolean {
+  return withWorkspace(stop, (space) => {
     const kernels = space.kernels as RowKernels;
     if (n <= TILE) {
       const A = space.load(data);
@@ -75,6 +75,7 @@ export function streamSymmetricPart({ rows: n, data }: DenseMatrix, out: Float64
     const [P, Q] = [space.allocate(TILE * TILE), space.allocate(TILE * TILE)];
     let flaw = 0;
     for (let i = 0; i < n; i += TILE) {
+      space.poll?.();
       for (let j = 0; j <= i; j += TILE) {
         const [rows, columns] = [Math.min(TILE, n - i), Math.min(TILE, n - j)];
         const below = { at: P, corner: i * n + j, rows, columns };

@@ -101,7 +101,10 @@ function* search(loaded: Loaded): Task<Certified | undefined> {
   return certified;
 }
 
-/** Just inside the end of the interval, a step along the null vector reaches the constraint (Moré and Sorensen, 1983). */
+/**
+ * Just inside the end of the interval, a step along the null vector reaches the constraint (Moré and Sorensen, 1983).
+ * The factor may be replaced even if the proof fails.
+ */
 function* solveAtEnd(loaded: Loaded, rough: Minimizer, end: number): Task<Certified | undefined> {
   const { pencil, floor } = loaded;
   const { nudge = rough.normal } = rough;
