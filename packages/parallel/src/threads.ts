@@ -16,11 +16,13 @@ export interface ThreadOptions {
 /** Node's worker threads. None starts before the first job. */
 export function threadExecutor({ setup, argument, threads = availableParallelism() }: ThreadOptions): Executor {
   requireSize(threads, "threads");
-  let starting: Promise<Piscina> | undefined;
-  const start = async (): Promise<Piscina> => {
+  let pool: Piscina | undefined;
+  const start = (): Piscina => {
     const url = setup instanceof URL || setup.startsWith("file:") ? String(setup) : pathToFileURL(setup).href;
-    return new (await import("piscina")).Piscina({
-      filename: createRequire(import.meta.url).resolve("#thread-entry"),
+    const load = createRequire(import.meta.url);
+    // An import takes many turns of the event loop, and a solve with slow callbacks grants only a few a second.
+    return new (load("piscina") as typeof import("piscina")).Piscina({
+      filename: load.resolve("#thread-entry"),
       workerData: { setup: url, argument },
       minThreads: threads,
       maxThreads: threads,
@@ -34,8 +36,7 @@ export function threadExecutor({ setup, argument, threads = availableParallelism
     size: threads,
     grain: 0.2,
     async run(job: Job, signal: AbortSignal): Promise<Reply> {
-      starting ??= start();
-      const pool = await starting;
+      pool ??= start();
       const { port1, port2: stop } = new MessageChannel();
       const abort = (): void => port1.postMessage(undefined);
       if (signal.aborted) abort();
@@ -54,9 +55,9 @@ export function threadExecutor({ setup, argument, threads = availableParallelism
       }
     },
     async close(): Promise<void> {
-      const pool = await starting;
-      starting = undefined;
-      await pool?.destroy();
+      const closing = pool?.destroy();
+      pool = undefined;
+      await closing;
     },
   };
 }
