@@ -10,7 +10,7 @@ import { createParallelOptimizer, type Executor, type ParallelOptimizer, type Se
 import { redisExecutor } from "@infimum/parallel/redis";
 import { threadExecutor } from "@infimum/parallel/threads";
 import { generatedBoxQp, problemOf, readBoxQp } from "../boxqp/instances.js";
-import { dataPath, fastest, printTable, requireAgreement, type Suite, type Timed, timeOnce } from "../suite.js";
+import { dataPath, printTable, race, requireAgreement, type Suite, type Timed, timeOnce } from "../suite.js";
 
 const setupUrl = new URL("../parallel/setup.mjs", import.meta.url);
 const { default: setup }: { default: Setup } = await import(setupUrl.href);
@@ -34,6 +34,9 @@ function batchOf(problems: readonly Problem[]): Work {
 
 const tiny = { kind: "qcqp", objective: { quadratic: [[-1]] }, constraints: [{ quadratic: [[1]], upper: 1 }] };
 
+/** Of the seeds up to 7, all whose tree one thread proves within 30 s. */
+const TREE_SEEDS = [1, 5, 7];
+
 const suite: Suite = async ({ quick }) => {
   const milps = ["pp08a", "fixnet6", "dcmulti", "mod008", "bell3a", "misc03", "rgn", "lseu"].map((name) =>
     parseMps(readFileSync(dataPath("miplib3", `${name}.mps`), "utf8")),
@@ -54,7 +57,7 @@ const suite: Suite = async ({ quick }) => {
   const works: [string, Work][] = [
     ["a batch of MILPs", batchOf(quick ? milps : [...milps, ...milps, ...milps])],
     ...[false, true].map(front),
-    ...(quick ? [] : [1, 2].map(tree)),
+    ...(quick ? [] : TREE_SEEDS.map(tree)),
   ];
   const rows: (string | number)[][] = [];
   for (const [name, work] of works) {
@@ -64,7 +67,11 @@ const suite: Suite = async ({ quick }) => {
   }
   const small: Work = async (optimizer) =>
     (await optimizer.solve(problemOf(readBoxQp("spar020-100-1")))).objective ?? Number.NaN;
-  const [one, two] = [await fastest(() => timeWith(1, small), 30), await fastest(() => timeWith(2, small), 30)];
+  const [one, two] = await race(
+    () => timeWith(1, small),
+    () => timeWith(2, small),
+    100,
+  );
   rows.push(["a small BoxQP", one.seconds, two.seconds, one.seconds / two.seconds]);
   printTable(["work", "one thread, s", "two threads, s", "speed-up"], rows);
 
