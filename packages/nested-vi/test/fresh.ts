@@ -107,6 +107,18 @@ export const fresh = [
     },
   ],
   [
+    "fifth powers",
+    "newton",
+    [1, 1],
+    { variables: { a: free, b: positive }, operator: ["a^5 + a + b - 3", "b^5 + b - a - 1"] },
+  ],
+  [
+    "exponentials, which overflow in the wrong units",
+    "newton",
+    [1, 1],
+    { variables: { a: free, b: positive }, operator: ["exp(a - 1) + b - 2", "exp(b - 1) - a"] },
+  ],
+  [
     "a logarithm and a linear selection",
     "newton",
     [0, 3],

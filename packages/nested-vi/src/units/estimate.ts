@@ -11,7 +11,7 @@ const [UNEVEN, OFF_SCALE] = [8, 4];
 
 /** Once units must change, they are made this even. */
 const EVEN = 3;
-const ROUNDS = 40;
+const [ROUNDS, LONGEST_STEP] = [40, 1e3];
 const FAR_TOO_LARGE = 256;
 
 /** A row's term may be this many times its typical one before the variable's unit is held to blame. */
@@ -115,6 +115,7 @@ export class UnitFinder {
   ): Task<Float64Array> {
     const units = this.isShared ? first.slice().fill(maxAbs(first)) : first.slice();
     const isWithin = (ratio: number, factor: number): boolean => ratio <= factor && ratio * factor >= 1;
+    const limit = this.maps.every(({ affine }) => affine) ? undefined : stepLimiter(units.length);
     for (let [round, uneven] = [0, tolerated]; round < ROUNDS; round++) {
       const readings = this.maps.map((map) => read(map, this.problem.compact, x, units, this.random));
       const shares = this.isShared ? units.map(() => 1) : this.sharesOf(readings, units);
@@ -122,11 +123,12 @@ export class UnitFinder {
       const isEven = shares.every((share) => share === 0 || isWithin(share, uneven));
       if (!isEven) uneven = EVEN;
       // The slope of a map that is not affine changes with the reach, so the size is approached by halves.
-      const growth = isWithin(size, OFF_SCALE) ? 1 : Math.min(1e3, Math.max(1e-3, Math.sqrt(size)));
+      const wanted = isWithin(size, OFF_SCALE) ? 1 : Math.sqrt(size);
+      const growth = limit ? wanted : Math.min(LONGEST_STEP, Math.max(1 / LONGEST_STEP, wanted));
       for (let j = 0; j < units.length; j++) {
         const own = Math.abs(x[j]) > OFF_SCALE * units[j] ? Math.abs(x[j]) : units[j];
         const next = shares[j] === 0 ? own : (units[j] * growth) / (isEven ? 1 : shares[j]);
-        units[j] = Math.min(1e30, Math.max(1e-30, next));
+        units[j] = Math.min(1e30, Math.max(1e-30, limit ? units[j] * limit(j, next / units[j]) : next));
       }
       if (isEven && growth === 1) break;
       yield;
@@ -157,6 +159,18 @@ export class UnitFinder {
     if (!box) base.project(end, end);
     return maxAbs(end.map((entry, j) => (Math.min(Math.max(entry, lower[j]), upper[j]) - x[j]) / units[j]));
   }
+}
+
+/** A steep map's slope outruns its unit, so full corrections would swing for ever. Each turn halves the longest step. */
+function stepLimiter(size: number): (variable: number, factor: number) => number {
+  const [longest, last] = [new Float64Array(size).fill(Math.log(LONGEST_STEP)), new Float64Array(size)];
+  return (j: number, factor: number): number => {
+    const wanted = Math.log(factor);
+    longest[j] =
+      wanted * last[j] < 0 ? Math.max(Math.abs(last[j]) / 2, 0.2) : Math.min(1.2 * longest[j], Math.log(LONGEST_STEP));
+    last[j] = Math.sign(wanted) * Math.min(Math.abs(wanted), longest[j]);
+    return Math.exp(last[j]);
+  };
 }
 
 /** The shares, raised for each variable whose terms stand out in a row. */
