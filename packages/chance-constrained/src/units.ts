@@ -1,47 +1,36 @@
-import { forEachEntry, maxAbs, unitScale, type Vector } from "@infimum/linalg";
+import { estimateSizes, overUnits, rowsInUnits, timesUnits } from "@infimum/convex";
+import { maxAbs, type Vector } from "@infimum/linalg";
+import { type Expression, sum, variable } from "@infimum/model";
 import type { SparseRow } from "./affine.js";
 import { marginalQuantile } from "./laws/cdf.js";
 import type { Block, ChanceProgram } from "./program.js";
 import { type RandomRow, rowIn, type Table } from "./scenarios/table.js";
 
-/** Variables of a size within this factor of 1 are left alone. */
-const ORDINARY = 2 ** 6;
-
 type Sizes = Pick<ChanceProgram, "units" | "objectiveScale">;
 
-/**
- * An LP's tolerances are absolute, so they swallow a tiny variable, and the cost of a huge one. Each row and each bound
- * suggests a size for its variables, and the objective is measured at the least of these.
- */
-export function sizesOf({ objective, lower, upper, integer, rows, blocks }: Omit<ChanceProgram, keyof Sizes>): Sizes {
-  const suggested = Array.from(lower, (): number[] => []);
-  const suggest = (j: number, coefficient: number, limit: number): void => {
-    if (coefficient !== 0) suggested[j].push((limit || 1) / Math.abs(coefficient));
-  };
-  const limits = rows.lower.map((bound, i) => finiteSize([bound, rows.upper[i]]));
-  forEachEntry(rows.matrix, (i, j, value) => suggest(j, value, limits[i]));
-  for (const [{ indices, values }, limit] of blocks.flatMap(sizedRows)) {
-    for (let k = 0; k < indices.length; k++) suggest(indices[k], values[k], limit);
-  }
-  const sizes = suggested.map((own, j) => {
-    if (integer[j]) return [1];
-    if (own.length === 0) own.push(1);
-    const bound = finiteSize([lower[j], upper[j]]);
-    if (bound > 0) own.push(bound);
-    return own.sort((a, b) => a - b);
+/** An LP's tolerances are absolute, so they swallow a tiny variable, and the cost of a huge one. */
+export function sizesOf(program: Omit<ChanceProgram, keyof Sizes>): Sizes {
+  const { objective, lower, upper, blocks } = program;
+  const variables = Array.from(lower, (_, j) => variable(j));
+  const formulaOf = ({ indices, values }: SparseRow): Expression =>
+    sum(
+      Array.from(indices, (j) => variables[j]),
+      Array.from(values),
+    );
+  const random = blocks.flatMap(sizedRows);
+  const { units, objectives, constraints } = estimateSizes({
+    ...program,
+    objectives: [
+      sum(
+        variables,
+        Array.from(objective.linear, (cost, j) => (lower[j] === upper[j] ? 0 : cost)),
+      ),
+    ],
+    constraints: random.map(([row, limit]) => ({ expression: formulaOf(row), lower: limit, upper: limit })),
   });
-  const terms = objective.linear.map((cost, j) => (lower[j] === upper[j] ? 0 : cost * sizes[j][0]));
-  return { units: Float64Array.from(sizes, unitFor), objectiveScale: maxAbs(terms) };
-}
-
-/**
- * From ascending sizes. Too large a unit does harm, and a limit of 1e9 may only stand for none, so all must agree on a
- * large unit. A majority is enough for a small one.
- */
-function unitFor(sizes: readonly number[]): number {
-  const [least, middle] = [sizes[0], sizes[sizes.length >> 1]];
-  if (least > ORDINARY) return 1 / unitScale(least);
-  return middle < 1 / ORDINARY ? 1 / unitScale(middle) : 1;
+  // Units are rough. If every random row is met by a fraction of them, the objective is as much smaller.
+  const fraction = finiteSize(random.map(([, limit], i) => limit / constraints[i].size));
+  return { units, objectiveScale: objectives[0].size * Math.min(1, fraction || 1) };
 }
 
 function finiteSize(values: readonly number[]): number {
@@ -90,10 +79,10 @@ export function inUnits(program: ChanceProgram): ChanceProgram {
   });
   return {
     ...program,
-    objective: { ...objective, linear: objective.linear.map((cost, j) => cost * units[j]) },
-    lower: program.lower.map((bound, j) => bound / units[j]),
-    upper: program.upper.map((bound, j) => bound / units[j]),
-    rows: { ...rows, matrix: row(rows.matrix) },
+    objective: { ...objective, linear: timesUnits(objective.linear, units) },
+    lower: overUnits(program.lower, units),
+    upper: overUnits(program.upper, units),
+    rows: rowsInUnits(rows, units),
     blocks,
   };
 }

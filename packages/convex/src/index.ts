@@ -28,7 +28,6 @@ export { functionScale } from "./input/scale.js";
 export { inferSize } from "./input/size.js";
 export { tightenedBounds } from "./input/tighten.js";
 export type { LinearOptions } from "./linear/attempt.js";
-export { columnUnits } from "./linear/columns.js";
 export { conflicts } from "./linear/conflict-plugin.js";
 export {
   type Basis,
@@ -81,3 +80,5 @@ export { productSet, type SetFactor } from "./sets/product.js";
 export { type AbsoluteTerm, absoluteTerms, type ProximalTerms } from "./sets/proximal.js";
 export type { ConvexSet } from "./sets/set.js";
 export { simplexSet } from "./sets/simplex.js";
+export { overUnits, rowsInUnits, timesUnits } from "./units/restate.js";
+export { estimateSizes, type FormulaSize, type SizedProblem, type Sizes } from "./units/sizes.js";

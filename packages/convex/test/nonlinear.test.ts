@@ -190,3 +190,24 @@ const cases = [
 const waves = { variables: { x: { size: 300, lower: -5, upper: 5 } }, minimize: "sum(sin(3*x)) + norm2(x - 1)" };
 const slow = { problem: () => createModel(waves), options: { settings: { starts: 10_000 } } };
 for (const { name, run } of conformanceChecks({ plugins: [localNonlinear()], cases, slow })) test(name, run);
+
+test("a small objective of variables in unlike units is solved, and its prices are in the stated units", async () => {
+  const { status, objective, values, duals, reducedCosts } = await solve({
+    variables: { a: { lower: 0 }, b: { lower: 0 }, c: { lower: 0 } },
+    maximize: "-1e-8*((1e-5*a - 3)^2 + (1000*b - 1)^2 + 1e4*c)",
+    subjectTo: [{ cap: "1e-14*a^2 <= 4e-4" }],
+  });
+  expect(status).toBe("optimal");
+  const ratios = [objective / -1e-8, values.a / 2e5, values.b / 1e-3, duals.cap / 5e-5, reducedCosts.c / -1e-4];
+  expect(ratios).toEqual(ratios.map(() => expect.closeTo(1, 5)));
+});
+
+test("a variable that has far to go is not left at its bound", async () => {
+  const { status, objective } = await solve({
+    variables: { a: { lower: 0, upper: 5000 }, b: { lower: 0 }, c: { lower: 0 }, d: { lower: 0 } },
+    minimize:
+      "1e-6*(3*(1e-3*a)^2 + 3*(10*b - 4.5)^2 + 2*(1000*c - 3.5)^2 + 3*(1e-4*d - 3.5)^2 - 3*log(1 + 1e-3*a) + exp(2*b + 200*c + 0.7) + 1)",
+    subjectTo: ["(1e-3*a)^2 + (10*b)^2 + (1000*c)^2 + (1e-4*d)^2 <= 36"],
+  });
+  expect([status, 1e6 * objective]).toEqual(["optimal", expect.closeTo(9.96874, 4)]);
+});

@@ -1,4 +1,13 @@
-import { inferSize, polyhedronKeys, stackRows, tightenedBounds, toBounds, toPolyhedron } from "@infimum/convex";
+import {
+  estimateSizes,
+  inferSize,
+  type Polyhedron,
+  polyhedronKeys,
+  stackRows,
+  tightenedBounds,
+  toBounds,
+  toPolyhedron,
+} from "@infimum/convex";
 import {
   type Answer,
   type Check,
@@ -105,14 +114,33 @@ function prepare(input: IntegerConvexProblem): ConvexProgram {
   const region = tightenedBounds({ ...given, rows: stackRows(given.rows, linearRows(straight, size) as LinearRows) });
   const box = region.lower.some((bound, j) => bound > region.upper[j]) ? given : region;
 
-  const objective = withScale(toSum(goal, box, assume), box);
-  const constraints = sides
-    .filter((side) => !isLinear(side))
+  const curved = sides.filter((side) => !isLinear(side));
+  const units = unitsFor(box, goal, curved);
+  const objective = withScale(toSum(goal, box, assume), box, units);
+  const constraints = curved
     .map((side) => withoutRoot(side, box))
-    .map((side): ConvexConstraint => ({ ...withScale(toSum(side, box, assume), box), limit: side.sign * side.limit }));
+    .map(
+      (side): ConvexConstraint => ({
+        ...withScale(toSum(side, box, assume), box, units),
+        limit: side.sign * side.limit,
+      }),
+    );
   const assumed = [objective, ...constraints].every(({ isProved }) => isProved) ? undefined : (assume ?? "convex");
   const start = input.start === undefined ? undefined : toVector(input.start, "start", size);
-  return { ...region, sense, objective, constraints, start, assumed };
+  return { ...region, sense, objective, constraints, start, units, assumed };
+}
+
+function unitsFor(region: Polyhedron, goal: Side, curved: readonly Side[]): Float64Array {
+  if (!region.integer.includes(0)) return region.lower.map(() => 1);
+  const { units } = estimateSizes({
+    ...region,
+    objectives: isCallbacks(goal.f) ? [] : [goal.f],
+    constraints: curved.flatMap(({ f, limit }) =>
+      isCallbacks(f) ? [] : { expression: f, lower: limit, upper: limit },
+    ),
+  });
+  // Too large a unit would hide a variable that only a callback knows to be small.
+  return [goal, ...curved].some(({ f }) => isCallbacks(f)) ? units.map((unit) => Math.min(1, unit)) : units;
 }
 
 function sizeOf({ size, lower, upper, integer, start, objective, constraints, rows }: IntegerConvexProblem): number {

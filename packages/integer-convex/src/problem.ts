@@ -71,6 +71,8 @@ export interface ConvexProgram extends Polyhedron {
   readonly objective: Scaled;
   readonly constraints: readonly ConvexConstraint[];
   readonly start: Float64Array | undefined;
+  /** Solvers work on the program `inUnits`, whose variables are these divided by the units. */
+  readonly units: Float64Array;
   /** Undefined if every function was proved convex. */
   readonly assumed: IntegerConvexInput["assume"];
 }

@@ -1,4 +1,4 @@
-import { columnUnits } from "@infimum/convex";
+import { timesUnits } from "@infimum/convex";
 import { type Answer, type Progress, type SolveContext, signOf } from "@infimum/core";
 import { sample } from "./functions/sum.js";
 import { type ConvexProgram, checkPoint, type IntegerConvexFields, observed } from "./problem.js";
@@ -21,13 +21,13 @@ export class ConvexRecord {
   warning: string | undefined;
   private readonly tolerance: number;
   private readonly sign: number;
-  private readonly units: Float64Array | undefined;
+  private readonly units: Float64Array;
 
   /** `slack` is how far a value may lie below a tangent. */
   constructor(program: ConvexProgram, context: ConvexContext, slack = 0) {
     this.sign = signOf(program);
-    this.units = columnUnits(program, false);
-    this.program = inUnits(observed(program, this.stats, slack), this.units);
+    this.units = program.units;
+    this.program = inUnits(observed(program, this.stats, slack));
     this.context = context;
     // Whole points are exact, but continuous ones are only approached.
     this.tolerance = context.feasibilityTolerance * (program.integer.includes(0) ? 0.02 : 1e-3);
@@ -59,7 +59,7 @@ export class ConvexRecord {
 
   /** A point or a ray in the problem's own units. */
   restore(x: Float64Array): number[] {
-    return Array.from(x, (value, j) => value * (this.units?.[j] ?? 1) + 0);
+    return Array.from(timesUnits(x, this.units), (value) => value + 0);
   }
 
   count(counter: string, amount = 1): void {

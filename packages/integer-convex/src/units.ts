@@ -1,13 +1,14 @@
-import { rescaledPolyhedron } from "@infimum/convex";
+import { overUnits, rescaledPolyhedron, timesUnits } from "@infimum/convex";
 import type { Vector } from "@infimum/linalg";
 import type { Piece } from "./functions/piece.js";
 import type { ConvexSum } from "./functions/sum.js";
 import type { ConvexProgram } from "./problem.js";
 
 /** The program in the variables x / units and with rows of moderate size, where absolute tolerances mean something. */
-export function inUnits(program: ConvexProgram, units: Float64Array | undefined): ConvexProgram {
-  if (units === undefined) return rescaledPolyhedron(program);
-  const times = (row: Float64Array): Float64Array => row.map((entry, j) => entry * units[j]);
+export function inUnits(program: ConvexProgram): ConvexProgram {
+  const { units } = program;
+  if (units.every((unit) => unit === 1)) return rescaledPolyhedron(program);
+  const times = (row: Float64Array): Float64Array => timesUnits(row, units);
   const restate = <Sum extends ConvexSum>(f: Sum): Sum => ({
     ...f,
     linear: times(f.linear),
@@ -30,6 +31,7 @@ export function inUnits(program: ConvexProgram, units: Float64Array | undefined)
     ...rescaledPolyhedron(program, units),
     objective: restate(program.objective),
     constraints: program.constraints.map(restate),
-    start: program.start?.map((value, j) => value / units[j]),
+    start: program.start && overUnits(program.start, units),
+    units: units.map(() => 1),
   };
 }

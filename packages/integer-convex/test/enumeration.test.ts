@@ -113,3 +113,10 @@ test.each([1e-8, 1e8])("callbacks times %d give the same point", async (scale) =
   const truth = enumerate({ problem, value: objective.value, violation: () => 0 });
   expectOptimum(await solveWhole(problem), truth, "", scale);
 });
+
+test.each([1e-6, 1e6])("a variable that only the objective shows to be of size 1/%d", async (unit) => {
+  const y = `(${unit}*x[1])`;
+  const objective = `1e-6*((x[0] - 2.25)^2 + (${y} - x[0] - 1)^2 + exp(${y} - 3) - ${y})`;
+  const result = await solveWhole({ objective, lower: 0, integer: [true, false] });
+  expect([result.status, 1e6 * result.objective]).toEqual(["optimal", expect.closeTo(0.0625 - 2, 5)]);
+});

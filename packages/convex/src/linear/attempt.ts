@@ -1,7 +1,8 @@
 import { type Task, wait } from "@infimum/core";
 import { linearValue } from "../input/functions.js";
 import type { Polyhedron } from "../input/polyhedron.js";
-import { columnUnits, over, rowsIn, times } from "./columns.js";
+import { overUnits, rowsInUnits, timesUnits } from "../units/restate.js";
+import { columnUnits } from "./columns.js";
 import type { EngineRequest, LinearOutcome, LinearProgram, LinearProgress, LoadedEngine } from "./engine.js";
 import { type LinearContext, loadEngine } from "./load.js";
 import { exposeCosts, scaleObjective, scaleRows, unscale } from "./scaling.js";
@@ -72,7 +73,7 @@ export interface Prepared extends ReturnType<typeof scaleRows> {
 
 export function prepare(engine: LoadedEngine, polyhedron: Polyhedron, careful: boolean): Prepared {
   const units = columnUnits(polyhedron, !careful && polyhedron.integer.includes(1));
-  const given = rowsIn(units, polyhedron.rows);
+  const given = units ? rowsInUnits(polyhedron.rows, units) : polyhedron.rows;
   const rows = careful ? scaleRows(given, ABOVE_TOLERANCE) : scaleRows(given, ABOVE_DROPPED, MODERATE);
   return { engine, solver: engine, units, ...rows };
 }
@@ -87,8 +88,10 @@ export function* attempt(
 ): Task<LinearOutcome> {
   const prepared = shared ?? prepare(yield* loadEngine(context), program, careful);
   const { solver, rows, factors, units } = prepared;
-  const [lower, upper] = [over(program.lower, units), over(program.upper, units)];
-  const sized = scaleObjective({ ...program.objective, linear: times(program.objective.linear, units) });
+  const times = (v: Float64Array): Float64Array => (units ? timesUnits(v, units) : v);
+  const over = (v: Float64Array): Float64Array => (units ? overUnits(v, units) : v);
+  const [lower, upper] = [over(program.lower), over(program.upper)];
+  const sized = scaleObjective({ ...program.objective, linear: times(program.objective.linear) });
   const { objective, factor } = exposeCosts(sized, (j) => upper[j] - lower[j] > (careful ? 0 : WIDE));
   const gaps = gapsOf(context, options, sized.factor);
   const request: EngineRequest = {
@@ -97,13 +100,13 @@ export function* attempt(
     relativeGap: gaps.relative,
     absoluteGap: gaps.absolute * factor,
     target: (options.target ?? -Infinity) * factor,
-    start: options.start && over(options.start, units),
+    start: options.start && over(options.start),
     heuristics: options.heuristics ?? true,
     seed: context.seed,
     careful,
   };
   const relay = ({ x, bound, nodes }: LinearProgress): void =>
-    options.onProgress?.({ x: x && times(x, units), bound: bound / factor, nodes });
+    options.onProgress?.({ x: x && times(x), bound: bound / factor, nodes });
   const ready = { objective, rows, lower, upper, integer: program.integer };
   const mayStop = context.cancellable || request.seconds < Infinity;
   const isLarge = rows.matrix.values.length > LARGE;
@@ -112,7 +115,7 @@ export function* attempt(
     ? yield* solveResponsively(context, prepared, ready, request, relay)
     : solver.solve(ready, { ...request, seconds: context.remainingTime() }, relay);
   const { x, reducedCosts } = outcome;
-  const restated = units && { x: x && times(x, units), reducedCosts: reducedCosts && over(reducedCosts, units) };
+  const restated = units && { x: x && times(x), reducedCosts: reducedCosts && over(reducedCosts) };
   return unscale({ ...outcome, ...restated }, factor, factors);
 }
 

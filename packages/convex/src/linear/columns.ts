@@ -1,6 +1,7 @@
 import { unitScale } from "@infimum/linalg";
 import type { Polyhedron, Rows } from "../input/polyhedron.js";
 import { tightenedBounds } from "../input/tighten.js";
+import { rowsInUnits } from "../units/restate.js";
 
 // An engine takes a variable that ranges over 1e-6 for a fixed one, however large its coefficients. Its search for
 // integers also overlooks coefficients of 1e-6, however far their variable ranges.
@@ -8,9 +9,10 @@ const NARROW = 2 ** -10;
 
 /**
  * For each variable, the power of two in which to count it: 1, except for a continuous one that stays close to zero
- * or, if it `mayWiden`, has only small coefficients. Undefined if all are 1.
+ * or, if it `mayWiden`, has only small coefficients. Undefined if all are 1. Unlike `estimateSizes` it mends only
+ * what the engine would misread, and so leaves a big-M model as it was written.
  */
-export function columnUnits(polyhedron: Polyhedron, mayWiden = true): Float64Array | undefined {
+export function columnUnits(polyhedron: Polyhedron, mayWiden: boolean): Float64Array | undefined {
   const { integer, lower, upper, rows } = polyhedron;
   if (!integer.includes(0)) return undefined;
   const reachIn = (set: Polyhedron, j: number): number => Math.max(-set.lower[j], set.upper[j]);
@@ -23,7 +25,7 @@ export function columnUnits(polyhedron: Polyhedron, mayWiden = true): Float64Arr
     return !integer[j] && reach < NARROW ? unitScale(1 / reach) : 1;
   });
   const isChanged = (): boolean => units.some((unit) => unit !== 1);
-  const { overMost, faintest } = mayWiden && isChanged() ? dominance(rowsIn(units, rows), lower.length) : given;
+  const { overMost, faintest } = mayWiden && isChanged() ? dominance(rowsInUnits(rows, units), lower.length) : given;
   for (let j = 0; mayWiden && j < units.length; j++) {
     // A limit of 1e9 may only stand for none, so every row and bound must agree on a large unit.
     const wide = Math.min(1 / overMost[j], leastSize(lower[j], upper[j]));
@@ -69,19 +71,4 @@ function dominance(rows: Rows, size: number): Dominance {
 /** The lesser size of two numbers, leaving out zeros. */
 function leastSize(a: number, b: number): number {
   return Math.min(Math.abs(a) || Infinity, Math.abs(b) || Infinity);
-}
-
-export function rowsIn(units: Float64Array | undefined, rows: Rows): Rows {
-  const { matrix } = rows;
-  if (units === undefined) return rows;
-  return { ...rows, matrix: { ...matrix, values: matrix.values.map((value, k) => value * units[matrix.indices[k]]) } };
-}
-
-/** Entry by entry. These two turn costs and points into the engine's units, and back the other way round. */
-export function times(vector: Float64Array, units: Float64Array | undefined): Float64Array {
-  return units ? vector.map((entry, j) => entry * units[j]) : vector;
-}
-
-export function over(vector: Float64Array, units: Float64Array | undefined): Float64Array {
-  return units ? vector.map((entry, j) => entry / units[j]) : vector;
 }

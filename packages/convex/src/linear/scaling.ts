@@ -1,11 +1,11 @@
 import { maxAbs, scaled, unitScale } from "@infimum/linalg";
 import type { LinearFunction } from "../input/functions.js";
 import type { Polyhedron, Rows } from "../input/polyhedron.js";
-import { over, rowsIn } from "./columns.js";
+import { overUnits, rowsInUnits } from "../units/restate.js";
 import type { LinearOutcome } from "./engine.js";
 
 // Engines apply absolute tolerances, which swallow tiny rows and costs and cannot be met by huge ones. Only those are
-// rescaledPolyhedron, by powers of two, so ordinary problems reach the engine unchanged.
+// rescaled, by powers of two, so ordinary problems reach the engine unchanged.
 const TINY = 2 ** -4;
 const HUGE = 2 ** 20;
 
@@ -68,11 +68,12 @@ export function scaleRows(rows: Rows, floor = 0, ceiling = HUGE): { rows: Rows; 
 
 /**
  * The same set with its tiny and huge rows rescaled exactly, so that an absolute tolerance means as much for each. With
- * `units` from `columnUnits`, it holds x / units for each x of the given one.
+ * `units`, it holds x / units for each x of the given one.
  */
 export function rescaledPolyhedron<Set extends Polyhedron>(set: Set, units?: Float64Array): Set {
-  const { rows } = scaleRows(rowsIn(units, set.rows));
-  return { ...set, lower: over(set.lower, units), upper: over(set.upper, units), rows };
+  if (units === undefined) return { ...set, rows: scaleRows(set.rows).rows };
+  const { rows } = scaleRows(rowsInUnits(set.rows, units));
+  return { ...set, lower: overUnits(set.lower, units), upper: overUnits(set.upper, units), rows };
 }
 
 /** Restates an engine's outcome in the caller's units. Its arrays are changed in place. */

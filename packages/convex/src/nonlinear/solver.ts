@@ -2,9 +2,11 @@ import {
   type Answer,
   type Claim,
   defineSolver,
+  type Progress,
   type Random,
   type Run,
   relativeGap,
+  relay,
   type SettingValues,
   type SolveContext,
   setting,
@@ -18,6 +20,7 @@ import { withinDomain } from "./domain.js";
 import { isLinear } from "./expressions.js";
 import { type Nonlinear, type NonlinearFields, nonlinearKind } from "./problem.js";
 import type { LocalOutcome } from "./program.js";
+import { inUnits } from "./units.js";
 
 type Context = SolveContext<NonlinearFields>;
 
@@ -44,7 +47,19 @@ export const sqp = defineSolver({
   run,
 });
 
-function* run(problem: Nonlinear, context: Context, settings: SettingValues<typeof rules>): Run<NonlinearFields> {
+function* run(given: Nonlinear, context: Context, settings: SettingValues<typeof rules>): Run<NonlinearFields> {
+  const restated = inUnits(given);
+  if (!restated) return yield* search(given, context, settings);
+  const { problem, factor, restore } = restated;
+  const translate = ({ metrics, objective, best }: Progress<NonlinearFields>): Progress<NonlinearFields> => ({
+    metrics,
+    objective: objective && objective / factor,
+    best: best && ((): Answer<NonlinearFields> => restore(best())),
+  });
+  return restore(yield* relay(search(problem, context, settings), translate));
+}
+
+function* search(problem: Nonlinear, context: Context, settings: SettingValues<typeof rules>): Run<NonlinearFields> {
   const { formulation } = problem;
   if (formulation && isOutOfRange(formulation)) return { status: "infeasible" };
   const convexity = convexityOf(problem);

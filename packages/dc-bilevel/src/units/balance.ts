@@ -1,8 +1,16 @@
-import { type Constraint, degreeOf, type Expression, product, substitute, termsOf, variable } from "@infimum/model";
+import { estimateSizes, overUnits } from "@infimum/convex";
+import {
+  type Constraint,
+  degreeOf,
+  type Expression,
+  product,
+  substitute,
+  sum,
+  termsOf,
+  variable,
+} from "@infimum/model";
 import type { StatedLevel, Statement } from "../bilevel/statement.js";
 import { involves } from "../formulas/shape.js";
-import { ORDINARY, variableSizes } from "./fit.js";
-import { constantSize, logOf, type Magnitude, Magnitudes } from "./magnitudes.js";
 
 /** A problem restated in units that suit absolute tolerances. All factors are powers of two, so nothing is rounded. */
 export interface Balance {
@@ -15,30 +23,25 @@ export interface Balance {
   readonly objectiveScale: number;
 }
 
-/** An objective's terms may differ on purpose, as a penalty's do. */
-const OBJECTIVE_TRUST = 0.5;
-
 /** A problem of ordinary sizes is left as it is. */
 export function balance(statement: Statement): Balance {
-  const { followers, integer } = statement;
-  const magnitudes = new Magnitudes(statement);
-  const measured = [statement, ...followers].map(({ objectives, constraints }, level) => {
-    const own = level > 0 ? new Set(followers[level - 1].variables) : undefined;
-    const changes = (j: number): boolean => statement.lower[j] < statement.upper[j] && (own?.has(j) ?? true);
-    return {
-      objectives: objectives.map((objective) => objectiveSize(magnitudes, objective, changes)),
-      constraints: constraints.map((constraint) => constraintSize(magnitudes, constraint)),
-    };
+  const { followers } = statement;
+  const levels = [statement, ...followers];
+  const sizes = estimateSizes({
+    ...statement,
+    objectives: levels.flatMap(({ objectives }, level) => {
+      const own = level > 0 ? new Set(followers[level - 1].variables) : undefined;
+      const changes = (j: number): boolean => statement.lower[j] < statement.upper[j] && (own?.has(j) ?? true);
+      return objectives.map((objective) => changingPart(objective, changes));
+    }),
+    constraints: levels.flatMap(({ constraints }) => constraints),
   });
-  const sizes = variableSizes(magnitudes, statement).map((size, j) => (integer[j] ? 0 : size));
-  const { unknowns } = magnitudes.evaluate(sizes);
-  const units = sizes.map((size) => 2 ** size);
-  const factorOf = (size: Magnitude): number => {
-    const log = Math.round(logOf(size, unknowns));
-    return Math.abs(log) > ORDINARY && Math.abs(log) < 500 ? 2 ** -log : 1;
+  const { units } = sizes;
+  const byLevel = (key: "objectives" | "constraints"): number[][] => {
+    const all = sizes[key].map(({ factor }) => factor);
+    return levels.map((level) => all.splice(0, level[key].length));
   };
-  // A large objective keeps its size, since its small terms would be lost in a tolerance.
-  const factors = measured.map(({ objectives }) => objectives.map((size) => Math.max(1, factorOf(size))));
+  const [factors, rowFactors] = [byLevel("objectives"), byLevel("constraints")];
 
   const isRescaled = units.some((unit) => unit !== 1);
   const variables = Array.from(units, (unit, j) => product(unit, variable(j)));
@@ -51,7 +54,7 @@ export function balance(statement: Statement): Balance {
       ...level,
       objectives: objectives.map((_, k) => product(factors[index][k], formulas[k])),
       constraints: constraints.map((constraint, i): Constraint => {
-        const factor = factorOf(measured[index].constraints[i]);
+        const factor = rowFactors[index][i];
         const [expression, reference] = [0, 1].map((k) => product(factor, formulas[objectives.length + 2 * i + k]));
         const [lower, upper] = [factor * constraint.lower, factor * constraint.upper];
         return { ...constraint, expression, reference, lower, upper };
@@ -59,14 +62,14 @@ export function balance(statement: Statement): Balance {
     };
   };
   const [lower, upper, start] = [statement.lower, statement.upper, statement.start].map((values) =>
-    values.map((value, j) => value / units[j]),
+    overUnits(values, units),
   );
   const restated = followers.map((follower, k) => restate(follower, k + 1));
   return {
     balanced: { ...restate(statement, 0), lower, upper, start, followers: restated },
     units,
     factors,
-    objectiveScale: 2 ** logOf(measured[0].objectives[0] ?? constantSize(1), unknowns) || 1,
+    objectiveScale: (statement.objectives.length > 0 && sizes.objectives[0].size) || 1,
   };
 }
 
@@ -77,17 +80,10 @@ function withoutFixed(formulas: Expression[], { lower, upper }: Statement): Expr
   return formulas.map((formula, k) => (degreeOf(formula) < Infinity ? folded[k] : formula));
 }
 
-/** Only the terms that a level can change count. */
-function objectiveSize(magnitudes: Magnitudes, objective: Expression, changes: (j: number) => boolean): Magnitude {
+function changingPart(objective: Expression, changes: (j: number) => boolean): Expression {
   const { terms, weights } = termsOf(objective);
-  const sizes = terms.flatMap((term, k) => (involves([term], changes) ? magnitudes.of(term, weights[k]) : []));
-  return magnitudes.compare(sizes, OBJECTIVE_TRUST);
-}
-
-function constraintSize(magnitudes: Magnitudes, { expression, lower, upper }: Constraint): Magnitude {
-  const { terms, weights, constant } = termsOf(expression);
-  const size = magnitudes.compare(terms.map((term, k) => magnitudes.of(term, weights[k])));
-  const ends = [lower, upper].filter(Number.isFinite).map((end) => Math.abs(end - constant));
-  magnitudes.compare([size, constantSize(Math.max(0, ...ends))]);
-  return size;
+  return sum(
+    terms,
+    terms.map((term, k) => (involves([term], changes) ? weights[k] : 0)),
+  );
 }

@@ -1,4 +1,4 @@
-import { linearValue } from "@infimum/convex";
+import { linearValue, timesUnits } from "@infimum/convex";
 import type { Answer, Progress, SolveContext } from "@infimum/core";
 import { type FractionalMilpFields, toList } from "../problem.js";
 import type { Ratio } from "./asymptote.js";
@@ -18,16 +18,16 @@ export class RatioRecord {
   bound = -Infinity;
   private readonly ratio: Ratio;
   private readonly context: Pick<SolveContext, "allowedGap">;
-  private readonly units: Float64Array | undefined;
+  private readonly units: Float64Array;
 
   /** The ratio counts each variable in its entry of `units`. */
-  constructor(ratio: Ratio, unit: number, units: Float64Array | undefined, context: Pick<SolveContext, "allowedGap">) {
+  constructor(ratio: Ratio, unit: number, units: Float64Array, context: Pick<SolveContext, "allowedGap">) {
     [this.ratio, this.unit, this.units, this.context] = [ratio, unit, units, context];
   }
 
   /** A point or a ray in the problem's own units. */
   restore(x: Float64Array): number[] {
-    return toList(x.map((entry, j) => entry * (this.units?.[j] ?? 1)));
+    return toList(timesUnits(x, this.units));
   }
 
   /** The run's allowed gap in the record's units. */

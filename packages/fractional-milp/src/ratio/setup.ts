@@ -1,4 +1,4 @@
-import { columnUnits, type LinearFunction, rescaledPolyhedron, solveLinear } from "@infimum/convex";
+import { estimateSizes, type LinearFunction, rescaledPolyhedron, solveLinear, timesUnits } from "@infimum/convex";
 import { type Run, type SolveContext, signOf } from "@infimum/core";
 import { unitScale } from "@infimum/linalg";
 import { type FractionalMilpFields, type FractionalProgram, objectiveScale, times } from "../problem.js";
@@ -36,9 +36,9 @@ export function* withRatio(
   const given = program.denominator ?? { ...zero, constant: 1 };
   const proof = yield* denominatorSign(context, program, given);
   if (typeof proof === "string") return { status: proof };
-  const [factor, units] = [signOf(program) * magnification(program), columnUnits(program)];
-  const inUnits = (f: LinearFunction): LinearFunction =>
-    units ? { ...f, linear: f.linear.map((cost, j) => cost * units[j]) } : f;
+  const factor = signOf(program) * magnification(program);
+  const { units } = estimateSizes(program);
+  const inUnits = (f: LinearFunction): LinearFunction => ({ ...f, linear: timesUnits(f.linear, units) });
   const ratio: Ratio = {
     ...rescaledPolyhedron(program, units),
     numerator: inUnits(times(factor * proof.sign, program.numerator)),

@@ -1,4 +1,4 @@
-import type { LinearContext, Rows } from "@infimum/convex";
+import { type LinearContext, overUnits, type Rows, timesUnits } from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import {
   addScaled,
@@ -40,10 +40,10 @@ export function equilibrate({ matrix, offset, box }: AffineOnBox): AffineOnBox &
   }
   const builder = new SparseBuilder();
   forEachEntry(matrix, (i, j, value) => builder.add(i, j, Math.abs(value) > floor ? value * units[i] * units[j] : 0));
-  const [lower, upper] = [box.lower, box.upper].map((bounds) => bounds.map((bound, j) => bound / units[j]));
+  const [lower, upper] = [box.lower, box.upper].map((bounds) => overUnits(bounds, units));
   return {
     matrix: builder.build(units.length, units.length),
-    offset: offset.map((entry, i) => entry * units[i]),
+    offset: timesUnits(offset, units),
     box: { lower, upper },
     units,
   };

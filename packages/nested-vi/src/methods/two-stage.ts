@@ -1,4 +1,4 @@
-import { toRows } from "@infimum/convex";
+import { overUnits, timesUnits, toRows } from "@infimum/convex";
 import { defineSolver, type Run, type SettingValues, settingsOf } from "@infimum/core";
 import { type Iterate, measure } from "../monotone/inequality.js";
 import { Lift } from "../monotone/lift.js";
@@ -7,7 +7,7 @@ import { type NestedVi, type NestedViFields, nestedViKind } from "../problem/kin
 import { type AffineMap, affineMap } from "../problem/map.js";
 import { type Box, type FlatRegion, flatRegion } from "../problem/region.js";
 import { inBalancedUnits } from "../units/balanced-run.js";
-import { mapInUnits, times } from "../units/restate.js";
+import { mapInUnits } from "../units/restate.js";
 import { answerAt, type Candidate, progressOf, tolerances } from "./report.js";
 import { selectAmong } from "./selection.js";
 import { type Context, counted, rowFactors, type Setup, sharedSettings } from "./setup.js";
@@ -50,9 +50,9 @@ function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFi
   const lower = equilibrate(plain);
   const { units } = lower;
   const [size, scratch] = [units.length, new Float64Array(units.length)];
-  const unit = (point: Float64Array): number => setup.unit(times(point, units, scratch));
+  const unit = (point: Float64Array): number => setup.unit(timesUnits(point, units, scratch));
   const candidateOf = (point: Float64Array, upper: number | null): Candidate => {
-    const inside = original.set.project(times(point, units), new Float64Array(size));
+    const inside = original.set.project(timesUnits(point, units), new Float64Array(size));
     return {
       z: inside,
       residuals: { lower: measure(original, inside).residual, upper },
@@ -61,7 +61,7 @@ function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFi
   };
 
   const box = new Lift(flatRegion(lower.box, toRows(undefined, size, "")));
-  const start = lift.extend(setup.start).map((entry, j) => entry / units[j]);
+  const start = overUnits(lift.extend(setup.start), units);
   const onImprove = ({ z: point, residual }: Iterate): void =>
     context.report(progressOf(context, problem, setup, residual, () => candidateOf(point, null)));
   const enough = select ? Math.min(SHARP, allowed.lower) : allowed.lower / 10;
@@ -84,7 +84,7 @@ function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFi
 
   // Units that suit the operator may not suit the selection. Newton's method does not mind, but first-order steps do.
   const [stage, point] =
-    size <= SMALL ? [lower, first.z] : [{ ...plain, units: units.map(() => 1) }, times(first.z, units)];
+    size <= SMALL ? [lower, first.z] : [{ ...plain, units: units.map(() => 1) }, timesUnits(first.z, units)];
   const solutions = solutionSet(stage, point, Math.max(first.residual, EXACT) * unit(first.z));
   const weight =
     select.weight / stage.units.subarray(0, problem.size).reduce((least, entry) => Math.min(least, entry)) ** 2;

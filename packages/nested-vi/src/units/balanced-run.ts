@@ -1,3 +1,4 @@
+import { timesUnits } from "@infimum/convex";
 import { type Answer, InvalidProblemError, type Progress, type Run, relay, type Task } from "@infimum/core";
 import { maxAbs } from "@infimum/linalg";
 import { isSolved } from "../methods/report.js";
@@ -5,7 +6,7 @@ import { type Context, counted, type Setup, setUp } from "../methods/setup.js";
 import { ontoRows } from "../problem/feasibility.js";
 import type { NestedVi, NestedViFields, NestedViResiduals } from "../problem/kind.js";
 import { UnitFinder } from "./estimate.js";
-import { restated, times } from "./restate.js";
+import { restated } from "./restate.js";
 
 /** A method for a problem whose variables are all of size about 1. */
 type Method = (problem: NestedVi, context: Context, setup: Setup) => Run<NestedViFields>;
@@ -109,7 +110,7 @@ function magnified({ lower, upper }: NestedViResiduals, from: View, to: View): N
 
 function* runIn({ units, problem, setup }: View, context: Context, method: Method): Run<NestedViFields> {
   const restore = (answer: Answer<NestedViFields>): Answer<NestedViFields> =>
-    answer.x ? { ...answer, x: [...times(answer.x, units)] } : answer;
+    answer.x ? { ...answer, x: [...timesUnits(answer.x, units)] } : answer;
   const news = ({ best, ...rest }: Progress<NestedViFields>): Progress<NestedViFields> =>
     best ? { ...rest, best: (): Answer<NestedViFields> => restore(best()) } : rest;
   const report = (progress: Progress<NestedViFields>): void => context.report(news(progress));
@@ -122,7 +123,7 @@ function withStatedWitness(
   units: Float64Array,
 ): InvalidProblemError {
   const points = Object.entries(witness).flatMap(([name, value]) =>
-    Array.isArray(value) ? [[name, [...times(value, units)]]] : [],
+    Array.isArray(value) ? [[name, [...timesUnits(value, units)]]] : [],
   );
   return new InvalidProblemError({ code, path, message: reason, witness: Object.fromEntries(points) });
 }

@@ -1,4 +1,4 @@
-import type { ConvexSet, Rows } from "@infimum/convex";
+import { type ConvexSet, overUnits, rowsInUnits, timesUnits } from "@infimum/convex";
 import { dot, forEachEntry, type Matrix, SparseBuilder, type SparseMatrix, type Vector } from "@infimum/linalg";
 import type { NestedVi } from "../problem/kind.js";
 import { affineMap, type VectorMap } from "../problem/map.js";
@@ -16,7 +16,11 @@ export function restated(problem: NestedVi, units: Float64Array, start: Float64A
   });
   const flatInUnits = (region: FlatRegion): FlatRegion => {
     const { rows, curved } = cuts(region);
-    return flatRegion({ lower: over(region.box.lower, units), upper: over(region.box.upper, units) }, rows, curved);
+    return flatRegion(
+      { lower: overUnits(region.box.lower, units), upper: overUnits(region.box.upper, units) },
+      rows,
+      curved,
+    );
   };
   const scaledFlat = flat && flatInUnits(flat);
   return {
@@ -25,7 +29,7 @@ export function restated(problem: NestedVi, units: Float64Array, start: Float64A
     compact: scaledFlat && compact.box ? scaledFlat : { base: setInUnits(compact.base, units), ...cuts(compact) },
     operator: mapInUnits(operator, units, size),
     select: select && mapInUnits(select, units, size),
-    start: over(start, units),
+    start: overUnits(start, units),
   };
 }
 
@@ -33,28 +37,18 @@ export function restated(problem: NestedVi, units: Float64Array, start: Float64A
 export function mapInUnits(map: VectorMap, units: Float64Array, size: number): VectorMap {
   const [x, value] = [new Float64Array(size), new Float64Array(size)];
   const apply = (point: Float64Array, out: Float64Array): Float64Array => {
-    map.apply(times(point, units, x), value);
+    map.apply(timesUnits(point, units, x), value);
     for (let j = 0; j < units.length; j++) out[j] = j < size ? value[j] * units[j] : 0;
     return out;
   };
   const { jacobian, affine } = map;
   if (affine === undefined) {
-    const inUnits = jacobian && ((point: Float64Array): Matrix => bothSides(jacobian(times(point, units, x)), units));
+    const inUnits =
+      jacobian && ((point: Float64Array): Matrix => bothSides(jacobian(timesUnits(point, units, x)), units));
     return { apply, jacobian: inUnits };
   }
   const offset = units.map((unit, j) => unit * (affine.offset[j] ?? 0));
   return { ...affineMap({ matrix: bothSides(affine.matrix, units), offset }), apply };
-}
-
-/** Entry by entry, for as many as `out` holds. */
-export function times(x: Vector, units: Float64Array, out: Float64Array = new Float64Array(x.length)): Float64Array {
-  for (let j = 0; j < out.length; j++) out[j] = x[j] * units[j];
-  return out;
-}
-
-function over(x: Float64Array, units: Float64Array, out: Float64Array = new Float64Array(x.length)): Float64Array {
-  for (let j = 0; j < out.length; j++) out[j] = x[j] / units[j];
-  return out;
 }
 
 function bothSides(matrix: Matrix, units: Float64Array): SparseMatrix {
@@ -63,15 +57,11 @@ function bothSides(matrix: Matrix, units: Float64Array): SparseMatrix {
   return builder.build(units.length, units.length);
 }
 
-function rowsInUnits({ matrix, ...ends }: Rows, units: Float64Array): Rows {
-  return { ...ends, matrix: { ...matrix, values: matrix.values.map((entry, k) => entry * units[matrix.indices[k]]) } };
-}
-
 function constraintInUnits({ value, gradient, hessian }: ConvexConstraint, units: Float64Array): ConvexConstraint {
   const x = new Float64Array(units.length);
   const slope = mapInUnits({ apply: gradient, jacobian: hessian }, units, units.length);
   return {
-    value: (point: Float64Array): number => value(times(point, units, x)),
+    value: (point: Float64Array): number => value(timesUnits(point, units, x)),
     gradient: slope.apply,
     hessian: slope.jacobian,
   };
@@ -82,10 +72,10 @@ function setInUnits(set: ConvexSet, units: Float64Array): ConvexSet {
   return {
     size: set.size,
     project: (point: Vector, out: Float64Array): Float64Array =>
-      over(set.project(times(point, units, x), x), units, out),
+      overUnits(set.project(timesUnits(point, units, x), x), units, out),
     minimizeLinear(cost: Vector, out: Float64Array): number {
       if (set.minimizeLinear(cost, x) === -Infinity) return -Infinity;
-      const minimum = dot(cost, over(x, units, x));
+      const minimum = dot(cost, overUnits(x, units, x));
       out.set(x);
       return minimum;
     },

@@ -9,7 +9,7 @@ import {
   SparseBuilder,
   type SparseMatrix,
 } from "@infimum/linalg";
-import type { Bounds } from "../formulas/program.js";
+import type { Box } from "@infimum/model";
 import type { Magnitudes } from "./magnitudes.js";
 
 /** Sizes within 2^±this of 1 suit the tolerances as they are. */
@@ -27,15 +27,16 @@ const [ROUNDS, ITERATIONS] = [6, 60];
 const MOST_TERMS = 100_000;
 
 /** The base-2 logarithm of each variable's likely size. All are 0 for an ordinary problem. */
-export function variableSizes(magnitudes: Magnitudes, { lower, upper }: Bounds): Float64Array {
-  const reach = lower.map((least, j) => Math.log2(Math.max(-least, upper[j]) || 1));
+export function variableSizes(magnitudes: Magnitudes, { lower, upper }: Box): Float64Array {
+  const reach = Float64Array.from(lower, (least, j) => Math.log2(Math.max(-least, upper[j]) || 1));
   const ones = new Float64Array(lower.length);
   const before = magnitudes.evaluate(ones).spreads;
   const count = magnitudes.comparisons.reduce((total, { terms }) => total + terms.length, 0);
   const fitted = count <= MOST_TERMS && maxAbs(before) > ORDINARY ? fit(magnitudes, reach) : ones;
   for (const share of [1, 0.5]) {
     const sizes = fitted.map((size, j) => Math.round(Math.min(share * size, reach[j])));
-    if (!(maxAbs(sizes) > ORDINARY)) break;
+    // A variable somewhat below 1 already makes its squares look far larger than they are.
+    if (!sizes.some((size) => size > ORDINARY || size < -ORDINARY / 2)) break;
     const { spreads } = magnitudes.evaluate(sizes);
     if (spreads.every((spread, k) => spread <= Math.max(before[k] + 2, WIDEST_SPREAD))) return sizes;
   }

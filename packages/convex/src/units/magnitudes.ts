@@ -1,6 +1,5 @@
 import { forEachEntry } from "@infimum/linalg";
-import { type Expression, type ExpressionNode, topologicalOrder } from "@infimum/model";
-import type { Bounds } from "../formulas/program.js";
+import { type Box, type Expression, type ExpressionNode, topologicalOrder } from "@infimum/model";
 
 /** A size, as its base-2 logarithm: log + Σ exponent·unknown. The unknowns are the variables' sizes, then the sums'. */
 export interface Magnitude {
@@ -23,10 +22,10 @@ export function constantSize(value: number): Magnitude {
 export class Magnitudes {
   /** Each refers only to variables and to earlier ones. */
   readonly comparisons: Comparison[] = [];
-  private readonly bounds: Bounds;
+  private readonly bounds: Box;
   private readonly known = new Map<Expression, Magnitude>();
 
-  constructor(bounds: Bounds) {
+  constructor(bounds: Box) {
     this.bounds = bounds;
   }
 
@@ -38,6 +37,13 @@ export class Magnitudes {
     }
     const { log, powers } = this.known.get(expression) ?? constantSize(expression as number);
     return { log: log + Math.log2(Math.abs(weight)), powers };
+  }
+
+  ofVariable(j: number, weight = 1): Magnitude {
+    const least = this.bounds.lower[j];
+    return least === this.bounds.upper[j]
+      ? constantSize(weight * least)
+      : { ...constantSize(weight), powers: [[j, 1]] };
   }
 
   /** The size of a sum of these terms. Zeros and infinities are passed over. */
@@ -67,10 +73,8 @@ export class Magnitudes {
     const args = node.args.map((arg, k) => this.of(arg, node.op === "sum" ? node.weights[k] : 1));
     const [a, b] = args;
     switch (node.op) {
-      case "variable": {
-        const least = this.bounds.lower[node.index];
-        return least === this.bounds.upper[node.index] ? constantSize(least) : { log: 0, powers: [[node.index, 1]] };
-      }
+      case "variable":
+        return this.ofVariable(node.index);
       case "sum":
         return this.compare([...args, constantSize(node.constant)]);
       case "quadratic": {
