@@ -211,3 +211,8 @@ test("a variable that has far to go is not left at its bound", async () => {
   });
   expect([status, 1e6 * objective]).toEqual(["optimal", expect.closeTo(9.96874, 4)]);
 });
+
+test("a bound that is written as a constraint proves convexity too", async () => {
+  const result = await solve({ variables: { n: {} }, minimize: "100/n + n", subjectTo: ["2*n >= 2"] });
+  expect(result).toMatchObject({ status: "optimal", objective: expect.closeTo(20, 6) });
+});

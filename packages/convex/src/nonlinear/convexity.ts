@@ -2,18 +2,20 @@ import { excess, type Task } from "@infimum/core";
 import { addScaled, SparseBuilder, type Stoppable } from "@infimum/linalg";
 import { type Box, curvatureOf, rangeOf } from "@infimum/model";
 import { type Rows, stackRows, toRows } from "../input/polyhedron.js";
+import { tightenedBounds } from "../input/tighten.js";
 import { openQuadratic } from "../quadratic/session.js";
-import { type ExpressionConstraint, expressionProgram, type Formulation, isLinear } from "./expressions.js";
+import { type ExpressionConstraint, expressionProgram, type Formulation, isLinear, rowsOf } from "./expressions.js";
 import { Evaluator, type Point } from "./point.js";
 import type { NonlinearProgram } from "./program.js";
 import { projection } from "./start.js";
 
-/** Whether the composition rules show a convex objective over a convex set. */
+/** Whether the composition rules show a convex objective over a convex set, within the bounds that the rows imply. */
 export function isProvedConvex(given: Formulation): boolean {
-  const curvature = curvatureOf(given.objective, given);
+  const box = tightenedBounds({ ...given, integer: new Uint8Array(given.lower.length), rows: rowsOf(given) });
+  const curvature = curvatureOf(given.objective, box);
   if (curvature !== "affine" && curvature !== "convex") return false;
   return given.constraints.every((constraint) => {
-    const { lower, upper } = convexSides(constraint, given);
+    const { lower, upper } = convexSides(constraint, box);
     return lower === constraint.lower && upper === constraint.upper;
   });
 }

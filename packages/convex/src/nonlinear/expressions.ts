@@ -8,6 +8,7 @@ import {
   termsOf,
   variablesOf,
 } from "@infimum/model";
+import type { Rows } from "../input/polyhedron.js";
 import type { NonlinearProgram } from "./program.js";
 
 /** lower ≤ expression ≤ upper. A model's constraints have this shape. */
@@ -25,6 +26,12 @@ export function isLinear({ expression }: ExpressionConstraint): boolean {
   return degreeOf(expression) <= 1;
 }
 
+/** The constraints of degree at most 1. */
+export function rowsOf({ constraints, lower }: Formulation): Rows {
+  const linear = constraints.filter(isLinear).map((constraint) => ({ ...constraint, reference: 0 }));
+  return linearRows(linear, lower.length) as Rows;
+}
+
 /**
  * The program with exact first and second derivatives. Constraints of degree at most 1 become its `rows` and the
  * others its `constraints`, each in the order given. For another set of bounds, spread the result and replace them.
@@ -33,7 +40,6 @@ export function expressionProgram(formulation: Formulation, { poll }: Stoppable 
   const { objective, lower, upper } = formulation;
   const n = lower.length;
   const curved = formulation.constraints.filter((constraint) => !isLinear(constraint));
-  const linear = formulation.constraints.filter(isLinear).map((constraint) => ({ ...constraint, reference: 0 }));
   const expressions = curved.map(({ expression }) => expression);
   const f = differentiable([objective], n);
   const c = differentiable(expressions, n);
@@ -42,7 +48,7 @@ export function expressionProgram(formulation: Formulation, { poll }: Stoppable 
   return {
     lower,
     upper,
-    rows: linearRows(linear, n),
+    rows: rowsOf(formulation),
     constraints: {
       lower: Float64Array.from(curved, (constraint) => constraint.lower),
       upper: Float64Array.from(curved, (constraint) => constraint.upper),
