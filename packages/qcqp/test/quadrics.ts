@@ -181,3 +181,41 @@ export function searchRays({ objective, constraints: [ball, g] }, random, sample
   }
   return best;
 }
+
+/**
+ * A problem with its exact answer, in which one multiplier λ alone has a finite dual value: A + λB is diagonal and
+ * semidefinite, and B is zero along its first null vector, but couples that vector to another variable.
+ */
+export function borderline(random) {
+  const pick = (...choices) => choices[random.integer(choices.length)];
+  const whole = (density) => (random.uniform() < density ? pick(-2, -1, 1, 2) : 0);
+  const [nulls, multiplier, upper] = [1 + random.integer(3), pick(0, 1, 2, 5), random.integer(5) - 2];
+  const B = symmetric(nulls + 1 + random.integer(3), (i, j) => {
+    if (i === nulls && j === 0) return whole(1);
+    return i >= nulls || (i === j && i > 0) ? whole(0.6) : 0;
+  });
+  const curvatures = B.map((_, j) => (j < nulls ? 0 : pick(1, 2, 4)));
+  const [b, slopes] = [B.map(() => whole(0.2)), curvatures.map((curvature) => whole(curvature ? 0.2 : 0.05))];
+  const g = { quadratic: B, linear: b, upper, ...pick({}, {}, { lower: upper }, { lower: upper - 1 }) };
+  const objective = {
+    quadratic: Matrix.diag(curvatures).sub(Matrix.mul(B, multiplier)).to2DArray(),
+    linear: slopes.map((slope, j) => slope - multiplier * b[j]),
+  };
+  const problem = { objective, constraints: [g] };
+  if (slopes.slice(0, nulls).some(Boolean)) return { problem, status: "unbounded" };
+
+  // Over the Lagrangian's minimizers, g is a sum of functions of one variable each.
+  const x = slopes.map((slope, j) => (j < nulls ? 0 : -slope / (2 * curvatures[j])));
+  const [least, most] = [-1, 1].map((sign) =>
+    B.slice(0, nulls).reduce(
+      (end, row, j) => {
+        const slope = b[j] + 2 * inner(row, x);
+        if (sign * row[j] < 0) return end - (slope * slope) / (4 * row[j]);
+        return row[j] === 0 && slope === 0 ? end : sign * Infinity;
+      },
+      evaluate(g, x),
+    ),
+  );
+  const isAttained = least <= upper && most >= (multiplier > 0 ? upper : (g.lower ?? -Infinity));
+  return { problem, status: isAttained ? "optimal" : "unattained", infimum: inner(slopes, x) / 2 - multiplier * upper };
+}

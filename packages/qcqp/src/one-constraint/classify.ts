@@ -10,28 +10,13 @@ import {
   qr,
   rowOf,
   type Stoppable,
-  scaled,
   transpose,
   zeros,
 } from "@infimum/linalg";
+import { atMultiplier } from "./attainment.js";
 import { solveDefinite } from "./definite.js";
 import { withoutInterior } from "./interior.js";
-import {
-  combine,
-  minimizers,
-  NEGLIGIBLE,
-  NEGLIGIBLE_SLOPE,
-  type Pair,
-  pickRows,
-  pointOn,
-  type Quadric,
-  restrict,
-  slopeSize,
-  termsAt,
-  times,
-  type Verdict,
-  valueAt,
-} from "./quadric.js";
+import { NEGLIGIBLE, NEGLIGIBLE_SLOPE, type Pair, pickRows, pointOn, restrict, type Verdict } from "./quadric.js";
 import { bestBlend, factorAt, findDefiniteShift, shiftOf } from "./shift.js";
 
 /** Solves or classifies any pair with one inequality (Adachi and Nakatsukasa, "Eigenvalue-based algorithm and analysis for nonconvex QCQP with one constraint", 2019). */
@@ -93,28 +78,4 @@ function commonNullSpace({ f, g }: Pair, stop: Stoppable): { common: DenseMatrix
   if (rank === n) return undefined;
   const basis = transpose(orthogonal, stop);
   return { common: pickRows(basis, all.slice(rank)), rest: pickRows(basis, all.slice(0, rank)) };
-}
-
-/** For the only λ at which the dual can be finite: is there a minimizer of f + λg that meets complementarity? */
-function atMultiplier({ f, g }: Pair, multiplier: number, stop: Stoppable): Verdict {
-  const lagrangian = combine(f, multiplier, g);
-  const flat = minimizers(lagrangian, 1 + multiplier, norm2(f.half) + multiplier * norm2(g.half), stop);
-  if ("ray" in flat) return { status: "unbounded", multiplier };
-  const along = restrict(g, flat, stop);
-  const noise = NEGLIGIBLE * termsAt(g, flat.origin);
-  if (along.constant <= noise && (multiplier === 0 || along.constant >= -noise)) {
-    return { status: "optimal", x: flat.origin, multiplier };
-  }
-  const root = firstRoot(times(Math.sign(along.constant), along), slopeSize(g, flat), noise, stop);
-  if (root) return { status: "optimal", x: pointOn(flat, root), multiplier };
-  return { status: "unattained", infimum: valueAt(lagrangian, flat.origin), multiplier };
-}
-
-/** A zero of q, which is positive at the origin, if it has one. */
-function firstRoot(q: Quadric, slope: number, noise: number, stop: Stoppable): Float64Array | undefined {
-  const lowest = minimizers(q, 1, slope, stop);
-  if ("origin" in lowest && valueAt(q, lowest.origin) > noise) return undefined;
-  const d = "ray" in lowest ? lowest.ray : lowest.origin;
-  const [a, b] = [dot(d, multiplyVector(q.matrix, d)), dot(d, q.half)];
-  return scaled(q.constant / (Math.sqrt(Math.max(0, b * b - a * q.constant)) - b), d);
 }

@@ -18,19 +18,14 @@ import {
   combine,
   flatAlong,
   halfGradient,
-  minimizers,
   NEGLIGIBLE_SLOPE,
-  nearestRoot,
   type Pair,
   pickRows,
-  pointOn,
   type Quadric,
   restrict,
   rowsOf,
-  slopeSize,
   sphere,
   stack,
-  times,
   type Verdict,
   valueAt,
 } from "./quadric.js";
@@ -186,33 +181,4 @@ function split(
       [...values.keys()].filter((i) => (Math.abs(values[i]) > 1e-10 ? Math.sign(values[i]) : 0) === sign),
     );
   return { negative: withSign(-1), level: withSign(0), positive: withSign(1) };
-}
-
-/**
- * A point of g = 0 at which f is within `slack` of its unattained infimum. Among the minimizers of f + λg there is a
- * direction u along which g is constant; a small step along Bu tilts g, so that a long one along u reaches zero.
- */
-export function nearInfimum(pair: Pair, multiplier: number, slack: number, stop: Stoppable): Float64Array | undefined {
-  const { f, opposite } = pair;
-  const g = opposite && (multiplier < 0 || Object.is(multiplier, -0)) ? opposite : pair.g;
-  const lambda = Math.abs(multiplier);
-  const lagrangian = combine(f, lambda, g);
-  const flat = minimizers(lagrangian, 1 + lambda, norm2(f.half) + lambda * norm2(g.half), stop);
-  if ("ray" in flat) return undefined;
-  const along = restrict(g, flat, stop);
-  const closest = minimizers(times(Math.sign(along.constant), along), 1, slopeSize(g, flat), stop);
-  if ("ray" in closest || closest.basis.rows === 0) return undefined;
-  const candidates = multiply(closest.basis, flat.basis, stop);
-  const tilts = rowsOf(multiply(candidates, g.matrix, stop));
-  const lengths = tilts.map(norm2);
-  const steepest = lengths.indexOf(Math.max(...lengths));
-  const [u, w] = [rowOf(candidates, steepest), tilts[steepest]];
-  const base = addScaled(
-    pointOn(flat, closest.origin),
-    Math.sqrt(slack / dot(w, multiplyVector(lagrangian.matrix, w))),
-    w,
-  );
-  let x = base;
-  for (let step = 0; step < 2; step++) x = addScaled(x, nearestRoot(0, dot(u, halfGradient(g, x)), valueAt(g, x)), u);
-  return x.every(Number.isFinite) ? x : undefined;
 }

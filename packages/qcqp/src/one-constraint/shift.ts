@@ -14,7 +14,7 @@ import {
   solveCholesky,
   symmetricEigen,
 } from "@infimum/linalg";
-import { NEGLIGIBLE, type Pair } from "./quadric.js";
+import { NEGLIGIBLE, type Pair, ROUNDING } from "./quadric.js";
 
 // Shifts λ ≥ 0 are searched as blends θ = λ / (1 + λ), over which (1 − θ)A + θB is bounded.
 
@@ -132,6 +132,8 @@ function lineOf({ f, g }: Pair, v: Float64Array): { at: number; slope: number; v
   return { at, slope: dot(v, multiplyVector(g.matrix, v)) - at, v };
 }
 
+type Spectrum = ReturnType<typeof symmetricEigen>;
+
 /** Where the least eigenvalue only touches zero, rounding blurs the place by this much. */
 const BLUR = 1e-7;
 
@@ -139,8 +141,8 @@ const BLUR = 1e-7;
 export function* bestBlend(pair: Pair, stop: Stoppable): Task<{ blend: number; isDefinite: boolean } | Float64Array[]> {
   const difference = addScaledMatrix(pair.g.matrix, -1, pair.f.matrix);
   yield;
-  const tangent = (blend: number): ReturnType<typeof lineOf> =>
-    lineOf(pair, rowOf(symmetricEigen(addScaledMatrix(pair.f.matrix, blend, difference), stop).vectors, 0));
+  const eigenAt = (blend: number): Spectrum => symmetricEigen(addScaledMatrix(pair.f.matrix, blend, difference), stop);
+  const tangent = (blend: number): ReturnType<typeof lineOf> => lineOf(pair, rowOf(eigenAt(blend).vectors, 0));
   let [low, high, left, right] = [0, 1, tangent(0), tangent(1)];
   const [atZero, atOne] = [left.at, right.at + right.slope];
   if (left.slope <= NEGLIGIBLE) return atZero < -NEGLIGIBLE ? [left.v] : { blend: 0, isDefinite: atZero > NEGLIGIBLE };
@@ -157,5 +159,21 @@ export function* bestBlend(pair: Pair, stop: Stoppable): Task<{ blend: number; i
   }
   if (high < 1 && right.at + right.slope * high > NEGLIGIBLE) return { blend: high, isDefinite: true };
   if (high < BLUR && atZero >= -NEGLIGIBLE) return { blend: 0, isDefinite: false };
-  return { blend: high > 1 - BLUR && atOne >= -NEGLIGIBLE ? 1 : high, isDefinite: false };
+  if (high > 1 - BLUR && atOne >= -NEGLIGIBLE) return { blend: 1, isDefinite: false };
+  return { blend: sharpened(pair, high, eigenAt(high)), isDefinite: false };
+}
+
+/** How far an eigenvalue that crosses zero there can mislead the search, by mixing with the one that touches it. */
+const MIXING = 1e-8;
+
+/** The zero of the steepest eigenvalue that crosses so near the blend. It marks the place to full precision. */
+function sharpened(pair: Pair, blend: number, { values, vectors }: Spectrum): number {
+  let [steepest, step] = [0, 0];
+  for (let k = 0; k < values.length && values[k] < BLUR; k++) {
+    const { slope } = lineOf(pair, rowOf(vectors, k));
+    if (Math.abs(slope) > Math.max(steepest, (Math.abs(values[k]) + ROUNDING) / MIXING)) {
+      [steepest, step] = [Math.abs(slope), values[k] / slope];
+    }
+  }
+  return blend - step;
 }

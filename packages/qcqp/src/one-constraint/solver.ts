@@ -1,9 +1,10 @@
 import { type Answer, defineSolver, type Run, type SolveContext, signOf, type Task } from "@infimum/core";
 import { multiplyTransposedVector, type Stoppable } from "@infimum/linalg";
 import { type Qcqp, type QcqpFields, qcqpKind } from "../problem.js";
+import { nearInfimum } from "./attainment.js";
 import { mapCurve } from "./curve.js";
 import { solveEqualities } from "./equalities.js";
-import { escapeCurve, nearInfimum } from "./evidence.js";
+import { escapeCurve } from "./evidence.js";
 import { solveByFactoring } from "./factored.js";
 import { escapeInFewDirections } from "./few-directions.js";
 import { type Flat, type Pair, pointOn, type Quadric, restrict, times, valueAt } from "./quadric.js";
