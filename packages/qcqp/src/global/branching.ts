@@ -18,7 +18,7 @@ function isFractional(value: number): boolean {
 export function canSplit({ lower, upper }: Box, j: number): boolean {
   if (lower[j] > FARTHEST && upper[j] === Infinity) return false;
   if (upper[j] < -FARTHEST && lower[j] === -Infinity) return false;
-  return upper[j] - lower[j] > 1e-11 * Math.min(Math.abs(lower[j]), Math.abs(upper[j])) + 1e-15;
+  return upper[j] - lower[j] >= 1e-11 * Math.min(Math.abs(lower[j]), Math.abs(upper[j])) + 1e-15;
 }
 
 /** The box in two parts, cut near x. The part that holds x comes first. */

@@ -47,6 +47,15 @@ test.each([
   ["bounds from a hyperbola", { variables: free, minimize: "x^2 + 3*x*y + y^2", subjectTo: ["x*y >= 1"] }, 5],
   ["a flat ray of optima", { variables: positive, minimize: "x*y + x^2 - 2*x" }, -1],
   ["free integers", { variables: whole, minimize: "(x - 1000.4)^2 + (x - 3*y)^2" }, 1.16],
+  [
+    "free integers that only rows hold",
+    {
+      variables: whole,
+      maximize: "(x + 2*y)^2",
+      subjectTo: ["-2.5 <= x + y <= 2.5", "-3.5 <= x - y <= 3.5", "(x - 3*y)^2 <= 30"],
+    },
+    9,
+  ],
   ["integers in a disc", { variables: whole, maximize: "3*x + 4*y", subjectTo: ["x^2 + y^2 <= 40"] }, 30],
   [
     "a single feasible point",
