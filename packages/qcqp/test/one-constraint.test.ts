@@ -4,7 +4,7 @@ import { conformanceChecks } from "@infimum/testkit";
 import fc from "fast-check";
 import { Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
-import { degenerate, diagonal, disguise, dualValue, evaluate, inner, planted } from "./quadrics.js";
+import { borderline, degenerate, diagonal, disguise, dualValue, evaluate, inner, planted } from "./quadrics.js";
 
 test("meets planted optima through the easy, near-hard and hard cases", async () => {
   const softness = fc.constantFrom(1, 1e-4, 1e-8, 1e-12, 0);
@@ -49,6 +49,24 @@ test("degenerate problems come with evidence, and keep their answer under rotati
   }
   expect([...seen].sort()).toEqual(["infeasible", "optimal", "unattained", "unbounded"]);
 });
+
+test.each(["diagonalize", "conjugate-gradient"])(
+  "%s classifies problems in which one multiplier alone has a finite dual",
+  async (solver) => {
+    for (let seed = 0; seed < 170; seed++) {
+      const random = createRandom(seed);
+      const { problem, status, infimum = null } = borderline(random);
+      for (const given of [problem, disguise(problem, random, 6)]) {
+        const result = await solveQcqp(given, { solver });
+        expect([result.status, result.objective], `seed ${seed}`).toEqual([
+          status,
+          infimum === null ? null : expect.closeTo(infimum, 8),
+        ]);
+        expect(result.nearOptimal !== undefined).toBe(status === "unattained");
+      }
+    }
+  },
+);
 
 test("a tiny ball under a steep slope keeps its digits", async () => {
   const { x } = await minimizeOnBall({ quadratic: diagonal(1, -1), linear: [3e6, 4e6], radius: 1e-6 });

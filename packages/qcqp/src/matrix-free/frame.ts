@@ -10,8 +10,10 @@ import {
   type Task,
 } from "@infimum/core";
 import { rowOf, symmetricPart, zeros } from "@infimum/linalg";
-import { mapCurve } from "../one-constraint/curve.js";
+import { fallsSteeply, mapCurve } from "../one-constraint/curve.js";
 import { escapeCurve } from "../one-constraint/evidence.js";
+import { curvesDownward } from "../one-constraint/few-directions.js";
+import { ROUNDING } from "../one-constraint/quadric.js";
 import { MOST_DENSE_VARIABLES, solveDense } from "../one-constraint/solver.js";
 import { solvePair } from "../one-constraint/two-sided.js";
 import type { QcqpFields } from "../problem.js";
@@ -79,10 +81,13 @@ function* escapeWithin(
   const stop = { poll: context.throwIfStopped };
   const subspace = new Subspace(pencil);
   for (const v of [...directions, pencil.g.half, pencil.f.half]) subspace.add(v);
-  const pair = subspace.pair();
+  const pair = subspace.pair(ROUNDING);
+  const isPlain = yield* curvesDownward(pair, stop);
+  if (!isPlain && fitsDensely(pencil.problem)) return undefined;
   const verdict = yield* solvePair(pair, stop);
   const curve = verdict.status === "unbounded" ? yield* escapeCurve(pair, verdict, stop) : undefined;
-  return curve && { status: "unbounded", escape: mapCurve(curve, (y) => pencil.givenPoint(subspace.lift(y))) };
+  if (!curve || !(isPlain || fallsSteeply(pair.f, curve))) return undefined;
+  return { status: "unbounded", escape: mapCurve(curve, (y) => pencil.givenPoint(subspace.lift(y))) };
 }
 
 function fitsDensely({ objective }: MatrixFreeQcqp): boolean {

@@ -31,10 +31,11 @@ export class Subspace {
     }
   }
 
-  pair(): Pair {
+  /** Curvatures up to `noise` become zero. */
+  pair(noise = 0): Pair {
     const { pencil, triangles } = this;
     const project = ({ half, constant }: Form, triangle: number[][]): Quadric => ({
-      matrix: fromTriangle(triangle),
+      matrix: fromTriangle(triangle.map((row) => row.map((entry) => (Math.abs(entry) > noise ? entry : 0)))),
       half: Float64Array.from(this.vectors, (v) => dot(v, half)),
       constant,
     });

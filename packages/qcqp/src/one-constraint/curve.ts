@@ -26,11 +26,15 @@ export function mapCurve<Given, Entries>(
 /** A coefficient this small beside its terms counts as zero. */
 const CANCELLED = 1e-11;
 
+/** A fall this steep beside its terms cannot come from a curvature that was taken for zero. */
+const STEEP = 1e-3;
+
 /** The coefficients of t⁻² to t⁴ in q along the curve. The origin counts as at least `least` long. */
 function coefficients(
   { matrix, half, constant }: Quadric,
   { origin, direction, bend, tail }: Curve,
   least = 0,
+  negligible = CANCELLED,
 ): number[] {
   const parts = [tail, origin, direction, bend];
   const lengths = parts.map((part) => norm2(part) + (part === origin ? least : 0));
@@ -45,7 +49,11 @@ function coefficients(
       sizes[i + j] += lengths[i] * lengths[j];
     }
   }
-  return Array.from(sums, (sum, k) => (Math.abs(sum) > CANCELLED * sizes[k] ? sum : 0));
+  return Array.from(sums, (sum, k) => (Math.abs(sum) > negligible * sizes[k] ? sum : 0));
+}
+
+export function fallsSteeply(f: Quadric, curve: Curve): boolean {
+  return coefficients(f, curve, 1, STEEP).some((entry, k) => k >= 3 && entry < 0);
 }
 
 /** If f falls without limit along the curve, which ends up feasible: its part on which that holds from t = 1 on. */

@@ -6,8 +6,19 @@ import { combine, flatAlong, type Pair, type Quadric, restrict, sphere, stack, t
 import { bestBlend, obstaclesToDefinite } from "./shift.js";
 import { solvePair } from "./two-sided.js";
 
-/** Every blend must curve downward by this much. Borderline problems are left to the full classification. */
 const MARGIN = 1e-6;
+
+/**
+ * Whether every blend plainly curves downward somewhere. If not, a subspace cannot show that the whole is unbounded: a
+ * vector 1e-7 off a null vector has a curvature that passes for zero, and a slope that does not.
+ */
+export function* curvesDownward({ f, g, opposite }: Pair, stop: Stoppable): Task<boolean> {
+  const raised = (q: Quadric): Quadric => combine(q, MARGIN, sphere(f.half.length, 1, 0));
+  for (const side of opposite ? [g, opposite] : [g]) {
+    if (!Array.isArray(yield* bestBlend({ f: raised(f), g: raised(side) }, stop))) return false;
+  }
+  return true;
+}
 
 /**
  * A checked way to fall without limit, among the directions that keep A + λB from being definite. It takes a few failed
@@ -30,10 +41,7 @@ export function* escapeInFewDirections(pair: Pair, stop: Stoppable): Task<Curve 
     g: inner,
     opposite: opposite && { ...times(-1, inner), constant: opposite.constant },
   };
-  const raised = (q: Quadric): Quadric => combine(q, MARGIN, sphere(flat.basis.rows, 1, 0));
-  for (const side of small.opposite ? [inner, small.opposite] : [inner]) {
-    if (!Array.isArray(yield* bestBlend({ f: raised(small.f), g: raised(side) }, stop))) return undefined;
-  }
+  if (!(yield* curvesDownward(small, stop))) return undefined;
   const verdict = yield* solvePair(small, stop);
   const curve = verdict.status === "unbounded" ? yield* escapeCurve(small, verdict, stop) : undefined;
   return (
