@@ -1,8 +1,9 @@
-import { functionScale, type QuadraticFunction } from "@infimum/convex";
-import { isSparse } from "@infimum/linalg";
+import { functionScale, type LinearFunction, type QuadraticFunction, type Rows } from "@infimum/convex";
+import { forEachEntry, isSparse } from "@infimum/linalg";
 import { toProgram } from "./global/presolve.js";
-import { type Box, copyBox } from "./global/program.js";
+import { type Box, clamp, copyBox } from "./global/program.js";
 import { Propagator } from "./global/propagate.js";
+import { diagonalOf } from "./one-constraint/shift.js";
 import type { Qcqp } from "./problem.js";
 
 /** With more entries, deriving bounds could take longer than solving. */
@@ -11,12 +12,75 @@ const MOST_ENTRIES = 50_000;
 /** A variable that the constraints hold this near to zero is pinned there, which says nothing of its units. */
 const PINNED = 1e-6;
 
-/** The size of the objective's largest term. Bounds that are missing, or far too wide, give way to derived ones. */
+/** A likely size is a rough guess, which overrules bounds only when it is this much smaller. */
+const FAR_SMALLER = 2 ** -8;
+
 export function objectiveScale(problem: Qcqp): number {
-  const { objective, constraints, rows } = problem;
+  return functionScale(problem.objective, likelyBox(problem));
+}
+
+/** Bounds that are missing, or far too wide, give way to derived ones, or to the likely sizes of the variables. */
+export function likelyBox(problem: Qcqp): Box {
+  const { objective, constraints, rows, integer } = problem;
   const entries = [objective, ...constraints].reduce((total, f) => total + entriesOf(f), rows.matrix.values.length);
   const hasConstraints = constraints.length + rows.lower.length > 0;
-  return functionScale(objective, hasConstraints && entries <= MOST_ENTRIES ? derivedBounds(problem) : problem);
+  const { lower, upper } = hasConstraints && entries <= MOST_ENTRIES ? derivedBounds(problem) : copyBox(problem);
+  for (const [j, size] of likelySizes(axesOf(objective), constraints.map(axesOf), rows).entries()) {
+    const width = upper[j] - lower[j];
+    const isTooWide = hasConstraints && !integer[j] && size < FAR_SMALLER * Math.min(1, width);
+    if (width < Infinity && !isTooWide) continue;
+    const [middle, half] = [clamp(0, lower[j], upper[j]), integer[j] ? 1 : size];
+    lower[j] = Math.max(lower[j], problem.lower[j], middle - half);
+    upper[j] = Math.min(upper[j], problem.upper[j], middle + half);
+  }
+  return { lower, upper };
+}
+
+/** A quadratic function along each axis. */
+export interface Axes extends LinearFunction {
+  readonly diagonal: Float64Array;
+}
+
+export function axesOf<Given extends QuadraticFunction>(q: Given): Given & Axes {
+  return { ...q, diagonal: diagonalOf(q.quadratic) };
+}
+
+/**
+ * How large each variable is likely to be, up to 1: where its terms alone would match the rest of a function. Of the
+ * constraints that look like ellipsoids the tightest decides; failing any, the loosest of all, or the objective.
+ */
+export function likelySizes(objective: Axes, constraints: readonly (Axes & Sides)[], rows?: Rows): Float64Array {
+  const loosest = objective.linear.map((slope, j) => reach(objective.diagonal[j], slope, Math.abs(objective.constant)));
+  const tightest = loosest.map(() => Infinity);
+  for (const { diagonal, linear, constant, lower, upper } of constraints) {
+    const room = roomOf(lower - constant, upper - constant);
+    const isClosed =
+      (upper < Infinity && diagonal.every((entry) => entry >= 0)) ||
+      (lower > -Infinity && diagonal.every((entry) => entry <= 0));
+    for (let j = 0; j < linear.length; j++) {
+      const size = reach(diagonal[j], linear[j], room);
+      loosest[j] = Math.max(loosest[j], size);
+      if (isClosed && diagonal[j] !== 0 && size > 0) tightest[j] = Math.min(tightest[j], size);
+    }
+  }
+  if (rows) {
+    forEachEntry(rows.matrix, (i, j, slope) => {
+      loosest[j] = Math.max(loosest[j], reach(0, slope, roomOf(rows.lower[i], rows.upper[i])));
+    });
+  }
+  return loosest.map((size, j) => Math.min(1, tightest[j], size || 1));
+}
+
+type Sides = Readonly<Record<"lower" | "upper", number>>;
+
+function roomOf(...sides: number[]): number {
+  return Math.max(0, ...sides.filter(Number.isFinite).map(Math.abs));
+}
+
+/** The size of the roots of curvature·t² + slope·t = ±room, or 0 if there are none. */
+function reach(curvature: number, slope: number, room: number): number {
+  if (curvature === 0) return slope === 0 ? 0 : room / Math.abs(slope);
+  return Math.max(Math.sqrt(room / Math.abs(curvature)), Math.abs(slope / curvature));
 }
 
 function entriesOf({ quadratic, linear }: QuadraticFunction): number {
@@ -26,10 +90,10 @@ function entriesOf({ quadratic, linear }: QuadraticFunction): number {
 function derivedBounds(problem: Qcqp): Box {
   const program = toProgram(problem);
   const box = copyBox(program);
-  if (!new Propagator(program).tighten(box, Infinity)) return problem;
+  if (!new Propagator(program).tighten(box, Infinity)) return copyBox(problem);
   const isPinned = (j: number): boolean => Math.max(-box.lower[j], box.upper[j]) < PINNED;
   return {
-    lower: box.lower.map((end, j) => (isPinned(j) ? problem.lower[j] : end)),
-    upper: box.upper.map((end, j) => (isPinned(j) ? problem.upper[j] : end)),
+    lower: box.lower.map((end, j) => (isPinned(j) ? -Infinity : end)),
+    upper: box.upper.map((end, j) => (isPinned(j) ? Infinity : end)),
   };
 }

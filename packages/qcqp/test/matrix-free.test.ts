@@ -45,6 +45,22 @@ test("the level bisection brackets planted optima", async () => {
   }
 });
 
+test("the level bisection keeps its relative accuracy in any units", async () => {
+  for (let seed = 0; seed < 6; seed++) {
+    const { problem, optimum } = planted(3 + (seed % 4), 1, 1, 6, seed);
+    const inMicrons = (q, factor) => ({
+      ...q,
+      quadratic: q.quadratic.mul(1e12 * factor),
+      linear: q.linear.mul(1e6 * factor),
+    });
+    const { status, objective } = await solveQcqp(
+      { objective: inMicrons(problem.objective, 1e-8), constraints: [inMicrons(problem.constraints[0], 1)] },
+      { solver: "level-bisection" },
+    );
+    expect([status, (1e8 * objective) / optimum]).toEqual(["optimal", expect.closeTo(1, 4)]);
+  }
+});
+
 /** The hard case: x = (±√(1 − 1/16), −1/4, 0, …). */
 const n = 4000;
 const curvature = (j) => (j === 0 ? -1 : 1);
@@ -69,6 +85,10 @@ test("classifies large problems through products", async () => {
   const statusUnder = async (constraint) => (await solveMatrixFreeQcqp({ objective, constraint })).status;
   expect(await statusUnder({ quadratic: (x) => x, upper: -1 })).toBe("infeasible");
   expect(await statusUnder({ quadratic: (x) => x, lower: 1 })).toBe("unbounded");
+  // Here no direction curves downward, and the objective falls along a straight one.
+  const quadratic = (x) => x.map((entry, j) => (j === 1 ? 0 : entry));
+  const level = await solveMatrixFreeQcqp({ objective: { quadratic, linear }, constraint: { quadratic, upper: 1 } });
+  expect(level.status).toBe("unbounded");
 });
 
 test("a good preconditioner saves products", async () => {

@@ -119,16 +119,16 @@ export function valueAt({ variables, linear, square, left, right, weight, consta
   return total;
 }
 
-/** The total size of the terms at x, each |xⱼ| counted as at least `floor`. */
-export function termsOf(form: Form, x: Vector, floor = 0): number {
+/** The total size of the terms at x. */
+export function termsOf(form: Form, x: Vector): number {
   const { variables, linear, square, left, right, weight } = form;
   let total = Math.abs(form.constant);
   for (let k = 0; k < variables.length; k++) {
-    const size = Math.max(floor, Math.abs(x[variables[k]]));
+    const size = Math.abs(x[variables[k]]);
     total += (Math.abs(linear[k]) + Math.abs(square[k]) * size) * size;
   }
   for (let k = 0; k < weight.length; k++) {
-    total += Math.abs(weight[k]) * Math.max(floor, Math.abs(x[left[k]])) * Math.max(floor, Math.abs(x[right[k]]));
+    total += Math.abs(weight[k] * x[left[k]] * x[right[k]]);
   }
   return total;
 }

@@ -6,6 +6,8 @@ import { type Program, termsOf } from "./program.js";
 /** What every tree needs. The program is a minimization; `sense` is that of the problem behind it. */
 export interface Job {
   readonly program: Program;
+  /** How large each variable is likely to be, up to 1. Tolerances shrink with it. */
+  readonly sizes: Float64Array;
   readonly sense: Sense;
   readonly context: SolveContext<QcqpFields>;
 }

@@ -1,9 +1,11 @@
 import { branchAndBound } from "@infimum/branch";
 import { defineSolver, type Run, type SettingValues, type SolveContext, setting, settingsOf } from "@infimum/core";
 import { type Qcqp, type QcqpFields, qcqpKind } from "../problem.js";
+import { likelyBox } from "../scale.js";
 import { boxTree, isBoxProgram } from "./box/tree.js";
 import { boundingFor, LARGEST_DENSE_ORDER, mostConcaveDirections, suitsBoxTree, suitsMilp } from "./choice.js";
 import { EarlyBest } from "./early.js";
+import { withEllipsoidBounds } from "./ellipsoids.js";
 import { solveAsMilp } from "./linearized.js";
 import { hasCrossedBounds, toProgram } from "./presolve.js";
 import { Incumbents } from "./primal/incumbents.js";
@@ -75,10 +77,13 @@ const simplexSolver = defineSolver({
 export const globalSolvers = [globalSolver, spatialSolver, eigenvectorSolver, boxSolver, simplexSolver] as const;
 
 function* presolved(problem: Qcqp, context: Context, method: (job: Job) => Run<QcqpFields>): Run<QcqpFields> {
-  const program = toProgram(problem, { poll: context.throwIfStopped });
+  const stop = { poll: context.throwIfStopped };
+  const program = withEllipsoidBounds(toProgram(problem, stop), stop);
   if (hasCrossedBounds(program)) return { status: "infeasible" };
   yield;
-  return yield* method({ program, sense: problem.sense, context });
+  const { lower, upper } = likelyBox(problem);
+  const sizes = lower.map((least, j) => Math.min(1, Math.max(-least, upper[j])));
+  return yield* method({ program, sizes, sense: problem.sense, context });
 }
 
 function* solveByStructure(job: Job): Run<QcqpFields> {

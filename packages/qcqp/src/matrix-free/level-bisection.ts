@@ -1,6 +1,7 @@
 import {
   type Answer,
   defineSolver,
+  type Random,
   type Run,
   type SettingValues,
   type SolveContext,
@@ -8,14 +9,15 @@ import {
   settingsOf,
   type Task,
 } from "@infimum/core";
-import { addScaled, conjugateGradient, dot, lanczos, norm2, scaled } from "@infimum/linalg";
+import { addScaled, conjugateGradient, dot, lanczos, norm2, scaled, unitScale } from "@infimum/linalg";
 import { nearestRoot } from "../one-constraint/quadric.js";
+import { blendsByDiagonal, diagonalOf } from "../one-constraint/shift.js";
 import type { QcqpFields } from "../problem.js";
 import { estimateMargin, estimateNorm, findDefiniteBlend } from "./definite-blend.js";
 import { hasOneSide } from "./eigenpair.js";
 import { classifyDensely } from "./frame.js";
 import { FINEST, reachLevel } from "./level-feasibility.js";
-import { type Form, normalVector, Pencil } from "./pencil.js";
+import { type Form, normalVector, Pencil, unitsFor } from "./pencil.js";
 import { type MatrixFreeQcqp, matrixFreeQcqpKind } from "./problem.js";
 
 const settings = settingsOf({
@@ -48,7 +50,7 @@ function* run(
   const { random } = context;
   // The objective's constant would only inflate the norms.
   const offset = problem.objective.constant;
-  const pencil = new Pencil({ ...problem, objective: { ...problem.objective, constant: 0 } }, random);
+  const pencil = evenPencil({ ...problem, objective: { ...problem.objective, constant: 0 } }, random);
   const { f, g, size } = pencil;
   const [rhoA, rhoB] = [yield* estimateNorm(f.times, size, random), yield* estimateNorm(g.times, size, random)];
   const lowest = yield* lanczos(g.times, normalVector(size, random), { tolerance: 1e-4 * rhoB });
@@ -63,7 +65,8 @@ function* run(
   const nu = 1 / blend.weight - 1;
   const softness = blend.weight / (blend.leastEigenvalue - xi / 4);
   const pull = norm2(addScaled(f.half, nu, g.half));
-  let [lower, upper] = [g.constant * nu - softness * pull ** 2, pencil.read(f, x).value];
+  let lower = g.constant * nu - softness * pull ** 2;
+  let { value: upper, terms } = pencil.read(f, x);
   // K bounds the multiplier: through B's negative eigenvalue, or failing one, through the strictly feasible point.
   const K = 1 + (isIndefinite ? rhoA / xi : (upper - lower) / -pencil.read(g, x).value);
   const given = (value: number): number => value / f.factor + offset;
@@ -75,14 +78,13 @@ function* run(
     stats: { products: pencil.products },
   });
   const allowedGap = (): number => Math.abs(f.factor) * context.allowedGap(given(upper));
-  const accuracy = (): number => (tolerance === undefined ? allowedGap() : Math.abs(f.factor) * tolerance);
+  // The kind only guesses at the size of the objective's terms, which the point in hand shows.
+  const accuracy = (): number =>
+    tolerance === undefined ? Math.min(allowedGap(), context.gap * terms || Infinity) : Math.abs(f.factor) * tolerance;
 
   while (upper - lower > accuracy()) {
-    yield {
-      objective: given(upper),
-      bound: tolerance === undefined ? given(lower) : undefined,
-      best: () => answer("feasible"),
-    };
+    // The bound is left out, or the driver would stop at its own, looser gap.
+    yield { objective: given(upper), best: () => answer("feasible") };
     const c = (lower + upper) / 2;
     const R = softness * pull + Math.sqrt(Math.max(0, (softness * pull) ** 2 + softness * (upper - nu * g.constant)));
     // In units of R the solution lies in the unit ball, which keeps the inner tolerance far above rounding.
@@ -98,12 +100,24 @@ function* run(
       lower = c - 2 * step;
       continue;
     }
-    const value = pencil.read(f, found).value;
-    if (!(value < upper - 0.05 * (upper - lower) && pencil.read(g, found).value <= 0)) break;
-    [x, upper] = [found, value];
+    const at = pencil.read(f, found);
+    if (!(at.value < upper - 0.05 * (upper - lower) && pencil.read(g, found).value <= 0)) break;
+    [x, upper, terms] = [found, at.value, at.terms];
   }
   if (upper - lower <= allowedGap()) return answer("optimal");
   return { ...answer("feasible"), stoppedBy: upper - lower <= accuracy() ? "converged" : "numerical" };
+}
+
+/** In units that give a blend a unit diagonal, since the accuracy within reach falls with the cube of its condition. */
+function evenPencil(problem: MatrixFreeQcqp, random: Random): Pencil {
+  const [units] = unitsFor(problem);
+  const pencil = new Pencil(problem, random, units);
+  if (!(pencil.f.matrix && pencil.g.matrix)) return pencil;
+  const [a, b] = [diagonalOf(pencil.f.matrix), diagonalOf(pencil.g.matrix)];
+  const blend = blendsByDiagonal(a, b).next();
+  if (blend === undefined) return pencil;
+  const even = units.map((unit, j) => unit * unitScale(Math.sqrt(a[j] + blend * (b[j] - a[j]))));
+  return new Pencil(problem, random, even);
 }
 
 /** q(R·y) / R². */

@@ -53,7 +53,7 @@ export class Pencil {
   private readonly units: Float64Array;
 
   /** With `flipped`, g is the lower side of a constraint that has two. */
-  constructor(problem: MatrixFreeQcqp, random: Random, units: Float64Array = unitsFor(problem)[0], flipped = false) {
+  constructor(problem: MatrixFreeQcqp, random: Random, units: Float64Array, flipped = false) {
     const { objective, constraint } = problem;
     const { sign, level } = sidesOf(flipped ? { lower: constraint.lower, upper: Infinity } : constraint);
     this.problem = problem;

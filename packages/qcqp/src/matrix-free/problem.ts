@@ -21,12 +21,14 @@ import {
   multiplyVector,
   norm2,
   type Operator,
+  scaled,
   toVector,
   type Vector,
   type VectorInput,
 } from "@infimum/linalg";
 import { hasOneConstraint } from "../one-constraint/solver.js";
 import { type Qcqp, type QcqpFields, qcqpKind } from "../problem.js";
+import { type Axes, axesOf, likelySizes } from "../scale.js";
 
 /** xᵀ·quadratic·x + linear·x + constant, where the matrix may be a function that returns its product with x. */
 export interface MatrixFreeFunctionInput {
@@ -75,13 +77,23 @@ export const matrixFreeQcqpKind: MatrixFreeQcqpKind = {
   prepare,
   check,
   sense: ({ sense }: MatrixFreeQcqp): Sense => sense,
-  objectiveScale({ objective }: MatrixFreeQcqp): number {
-    const { linear } = objective;
-    if (!isExplicit(objective))
-      return Math.max(maxAbs(linear), maxAbs(productWith(objective, probe(linear.length, 1))));
-    return functionScale(objective, { lower: linear.map(() => -Infinity), upper: linear.map(() => Infinity) });
-  },
+  objectiveScale,
 };
+
+function objectiveScale({ objective, constraint }: MatrixFreeQcqp): number {
+  const f = withDiagonal(objective);
+  const upper = likelySizes(f, [withDiagonal(constraint)]);
+  if (isExplicit(objective)) return functionScale(objective, { lower: scaled(-1, upper), upper });
+  return maxAbs(upper.map((size, j) => size * Math.max(Math.abs(f.linear[j]), size * Math.abs(f.diagonal[j]))));
+}
+
+/** A matrix known by its products counts as the multiple of the identity that it resembles. */
+function withDiagonal<Given extends MatrixFreeFunction>(q: Given): Given & Axes {
+  if (isExplicit(q)) return axesOf(q);
+  const v = probe(q.linear.length, 1);
+  const image = productWith(q, v);
+  return { ...q, diagonal: v.fill(((dot(v, image) < 0 ? -1 : 1) * norm2(image)) / norm2(v)) };
+}
 
 /** A fixed vector with no pattern, and entries of size about 1. */
 function probe(size: number, phase: number): Float64Array {

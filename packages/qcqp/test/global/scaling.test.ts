@@ -1,6 +1,8 @@
+import { createRandom } from "@infimum/core";
 import { solveQcqp } from "@infimum/qcqp";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { normals, symmetric } from "../quadrics.js";
 import { disguise, enumerate, randomProblem, simplexProblem } from "./instances.js";
 
 const box = (seed) => randomProblem(seed, { continuous: 1 + (seed % 4) });
@@ -42,6 +44,25 @@ test.each([
     { seed: 5, numRuns: 8 },
   ),
 );
+
+test.each([
+  ["their own bounds", (unit) => ({ lower: -unit, upper: unit })],
+  ["an ellipse", () => ({})],
+  ["an ellipse, within bounds of 1", () => ({ lower: -1, upper: 1 })],
+])("variables of size 1e-6, held by %s, have the same optimum under constraints as tiny", async (_, boundsFor) => {
+  for (let seed = 0; seed < 6; seed++) {
+    const random = createRandom(seed);
+    const [f, g, h] = [0, 1, 2].map(() => ({ quadratic: symmetric(2, random.normal), linear: normals(random, 2) }));
+    const ellipse = { quadratic: symmetric(2, (i, j) => (i === j ? 4 : 3)), linear: [0, 0] };
+    const solveIn = (unit) => {
+      const scaled = (q) => ({ ...q, linear: q.linear.map((slope) => unit * slope) });
+      const constraints = [scaled(g), scaled(h), { ...ellipse, upper: unit ** 2 }];
+      return solveQcqp({ objective: scaled(f), constraints, ...boundsFor(unit) });
+    };
+    const [plain, tiny] = [await solveIn(1), await solveIn(1e-6)];
+    expect([tiny.status, 1e12 * tiny.objective]).toEqual(["optimal", expect.closeTo(plain.objective, 5)]);
+  }
+});
 
 test("the interior-point method solves a tiny objective to its true optimum", async () => {
   const disc = {

@@ -39,12 +39,13 @@ export class Incumbents {
 
   /** Much stricter than the driver, above all for small coefficients, so that no gain comes from the tolerance. */
   isFeasible(x: Vector): boolean {
-    const tolerance = 0.01 * Math.min(1e-6, this.job.context.feasibilityTolerance);
-    return this.job.program.constraints.every((form) => {
+    const { program, context, sizes } = this.job;
+    const tolerance = 0.01 * Math.min(1e-6, context.feasibilityTolerance);
+    return program.constraints.every((form) => {
       const value = valueAt(form, x);
       const nearest = clamp(value, form.lower, form.upper);
       if (value === nearest) return Number.isFinite(value);
-      const scale = Math.min(Math.max(1, Math.abs(nearest)), termsOf(form, x) + 1e-3 * termsOf(form, x, 1));
+      const scale = Math.min(Math.max(1, Math.abs(nearest)), termsOf(form, x) + 1e-3 * termsOf(form, sizes));
       return Math.abs(value - nearest) <= tolerance * scale + 4 * Number.EPSILON * termsOf(form, x);
     });
   }
@@ -123,7 +124,7 @@ export class Incumbents {
     if (free.length === 0 || free.length > LARGEST_LOCAL_SOLVE) return;
     const start = free.map((j) => x[j]);
     const options = { poll: context.throwIfStopped, iterationLimit: 30, feasibilityTolerance: 1e-11 };
-    const local = yield* minimizeLocally(toNonlinear(restricted(program, x, free)), start, options);
+    const local = yield* minimizeLocally(toNonlinear(restricted(this.job, x, free)), start, options);
     if (local.status === "infeasible" || local.status === "diverged") return;
     for (let k = 0; k < free.length; k++) x[free[k]] = local.x[k];
   }

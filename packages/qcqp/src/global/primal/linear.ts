@@ -89,7 +89,7 @@ export class Covers {
     this.held = indicesWhere(x.length, (j) => !isFree[j]);
     if (free.length === 0) return undefined;
     const point = x.map((entry, j) => (program.integer[j] ? Math.round(entry) : entry));
-    const found = yield* roughOptimum(this.job, restricted(program, point, free), 1e-3);
+    const found = yield* roughOptimum(this.job, restricted(this.job, point, free), 1e-3);
     found?.forEach((entry, k) => {
       point[free[k]] = entry;
     });

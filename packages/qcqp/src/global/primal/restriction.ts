@@ -11,9 +11,10 @@ import {
   toRows,
   valueAt,
 } from "../program.js";
+import type { Job } from "../search.js";
 
 /** The program in its `free` variables, with the others held at x. */
-export function restricted(program: Program, x: Float64Array, free: readonly number[]): Program {
+export function restricted({ program, sizes }: Job, x: Float64Array, free: readonly number[]): Program {
   const position = new Int32Array(x.length).fill(-1);
   for (let k = 0; k < free.length; k++) position[free[k]] = k;
   const restrict = (form: Form, scale: number): Form => {
@@ -32,8 +33,9 @@ export function restricted(program: Program, x: Float64Array, free: readonly num
     return result.build(scale * form.lower, scale * form.upper);
   };
   const objective = restrict(program.objective, 1);
+  const typical = sizes.map((size, j) => Math.max(size, Math.abs(x[j])));
   const constraints = program.constraints
-    .map((form) => restrict(form, 1 / Math.min(1, termsOf(form, x, 1) || 1)))
+    .map((form) => restrict(form, 1 / Math.min(1, termsOf(form, typical) || 1)))
     .filter(({ variables }) => variables.length > 0);
   return {
     lower: Float64Array.from(free, (j) => program.lower[j]),

@@ -66,7 +66,7 @@ function* encloseAndSearch(job: Job, spatial: SpatialSearch, bounding: Bounding,
 
   const { incumbent } = best;
   if (isNonconvex.some((flag, j) => flag && !isBounded(box, j)) || (yield* spatial.linearBound(box)) === -Infinity) {
-    const radius = Math.min(1e3, Math.max(1, maxAbs(incumbent?.point ?? [])));
+    const radius = Math.min(1e3, Math.max(1, maxAbs(incumbent?.point.map((at, j) => at / (job.sizes[j] || 1)) ?? [])));
     const reach = yield* reachOf(job, box, best.cutoff, radius);
     if (reach.direction && (yield* escapesNear(job, probe.starts, reach.direction))) return { status: "unbounded" };
     if (reach.box) {

@@ -22,12 +22,12 @@ export class Probe {
     this.best = best;
   }
 
-  /** Searches the part of the box within a radius of its point nearest to zero. True if that proves it unbounded. */
+  /** Searches the part of the box within a radius, in likely sizes, of its point nearest to zero. True if that proves it unbounded. */
   *within(box: Box, radius: number): Task<boolean> {
-    const { program, context } = this.job;
+    const { program, context, sizes } = this.job;
     const centre = program.lower.map((_, j) => clamp(0, box.lower[j], box.upper[j]));
-    const lower = centre.map((at, j) => (box.lower[j] > -Infinity ? box.lower[j] : at - radius));
-    const upper = centre.map((at, j) => (box.upper[j] < Infinity ? box.upper[j] : at + radius));
+    const lower = centre.map((at, j) => (box.lower[j] > -Infinity ? box.lower[j] : at - radius * sizes[j]));
+    const upper = centre.map((at, j) => (box.upper[j] < Infinity ? box.upper[j] : at + radius * sizes[j]));
     const options = { solver: "qcqp/spatial", gap: 1e-4, iterationLimit: NODE_LIMIT };
     const { x: found } = yield* context.solve(toProblem({ ...program, lower, upper }), options);
     if (found === null) return false;

@@ -26,14 +26,14 @@ interface Reach {
  * sphere. The constraints and the cutoff stay quadratic there, over a bounded set, and any positive lower bound on t
  * bounds x. Variables outside products become s/t², and may stay unbounded.
  */
-export function* reachOf({ program, context }: Job, box: Box, cutoff: number, radius: number): Task<Reach> {
+export function* reachOf({ program, context, sizes }: Job, box: Box, cutoff: number, radius: number): Task<Reach> {
   const n = program.lower.length;
   const isCurved = curvedVariables(program);
   const t = n;
   const origin = program.lower.map((_, j) =>
     isCurved[j] ? ([box.lower[j], box.upper[j]].find(Number.isFinite) ?? 0) : 0,
   );
-  const unit = origin.map((_, j) => (isBounded(box, j) ? box.upper[j] - box.lower[j] : radius));
+  const unit = origin.map((_, j) => (isBounded(box, j) ? box.upper[j] - box.lower[j] : radius * sizes[j]));
 
   /** (form − limit)·t², or times t if that is enough. */
   const homogeneous = (form: Form, limit: number): FormBuilder => {
@@ -87,11 +87,11 @@ export function* reachOf({ program, context }: Job, box: Box, cutoff: number, ra
   });
   const least = status === "infeasible" ? 1 : (bound ?? 0) / WEIGHT;
   const isOpen = (j: number): boolean => isCurved[j] === 1 && !isBounded(box, j);
-  if (least < 1e-6) return { direction: x ? origin.map((_, j) => (isOpen(j) ? x[j] : 0)) : undefined };
+  if (least < 1e-6) return { direction: x ? origin.map((_, j) => (isOpen(j) ? x[j] * sizes[j] : 0)) : undefined };
   const enclosed = { lower: box.lower.slice(), upper: box.upper.slice() };
   for (const j of indicesWhere(n, isOpen)) {
-    enclosed.lower[j] = origin[j] + (1.01 * radius * lower[j]) / least;
-    enclosed.upper[j] = origin[j] + (1.01 * radius * upper[j]) / least;
+    enclosed.lower[j] = origin[j] + (1.01 * unit[j] * lower[j]) / least;
+    enclosed.upper[j] = origin[j] + (1.01 * unit[j] * upper[j]) / least;
   }
   return { box: enclosed };
 }
