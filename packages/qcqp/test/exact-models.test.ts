@@ -23,6 +23,40 @@ const cases = [
   ["a repeat, unbounded", min(xy, "x", "x*y >= 1", "2*x*y >= 1"), "few-constraints", "unbounded"],
   ["a repeat, unattained", min(xy, "x^2", "x*y >= 1", "3*x*y >= 3"), "few-constraints", "unattained"],
   [
+    "a repeat that differs by rounding",
+    max(xyz, "x^2", "(0.1*x + 0.9*y)^2 + (0.3*x - 0.3*y)^2 + z^2 <= 1", "x^2 + 9*y^2 + 10*z^2 <= 10", "x*z <= 9"),
+    "few-constraints",
+    10,
+  ],
+  [
+    "a distant circle, twice",
+    max(
+      xy,
+      "3*(x - 2025.1) + 4*(y - 1000.7)",
+      "(x - 2025.1)^2 + (y - 1000.7)^2 == 1",
+      "0.3*(y - 1000.7)^2 + 7 == 7.3 - 0.3*(x - 2025.1)^2",
+    ),
+    "two-constraints",
+    5,
+  ],
+  [
+    "tiny free variables",
+    max(xy, "1e4*y^2", "x^2 + 1.5*x*y + y^2 <= 7e-12", "x*y >= -1e-12", "x^2 - y^2 <= 0"),
+    "global",
+    1e-8 * (4.25 + (4.25 ** 2 - 1) ** 0.5),
+  ],
+  [
+    "a thin ellipsoid far away",
+    max(
+      { ...xyz, idle: {} },
+      "(1e-3*x - 2025)^2 + (1e5*y - 1000)^2 + z^2",
+      "(1e-3*x + 1e5*y - 3025)^2 + (1e5*y - 1000 - z)^2 + (1e-3*x - 2025 - z)^2 == 1",
+      "(1e5*y - 1000)*z <= 9",
+    ),
+    "few-constraints",
+    1,
+  ],
+  [
     "fixed variables",
     max({ ...xy, z: { lower: 3, upper: 3 }, w: { lower: 0, upper: 0 } }, "x*y + z", "x^2 + y^2 + z^2 + w^2 <= 25"),
     "few-constraints",

@@ -1,4 +1,6 @@
-import { asSparse, isSparse, type Matrix } from "@infimum/linalg";
+import { addScaled, asSparse, combineSparse, type Matrix, maxAbs } from "@infimum/linalg";
+import { balance, rowSizes } from "../one-constraint/scale.js";
+import { diagonalOf } from "../one-constraint/shift.js";
 import type { QuadraticConstraint } from "../problem.js";
 
 /** The constraint that supplied a side, and what its function is multiplied by to give the merged one's. */
@@ -57,24 +59,22 @@ function narrowed({ constraint, below, above }: Merged, g: QuadraticConstraint, 
 
 /** The ρ with p = ρ·q + a constant, if there is one. */
 function ratioOf(p: QuadraticConstraint, q: QuadraticConstraint): number | undefined {
-  let ratio: number | undefined;
-  const agree = (left: Float64Array, right: Float64Array): boolean => {
-    for (let k = 0; k < left.length; k++) {
-      if (left[k] === 0 && right[k] === 0) continue;
-      ratio ??= left[k] / right[k];
-      if (!(Math.abs(left[k] - ratio * right[k]) < SAME * Math.abs(left[k]))) return false;
-    }
-    return true;
-  };
-  const entries = agree(p.linear, q.linear) && alignedEntries(p.quadratic, q.quadratic);
-  return entries && agree(...entries) ? ratio : undefined;
+  const [left, right] = [diagonalOf(p.quadratic), diagonalOf(q.quadratic)];
+  const ratio = leadingEntry(p, left) / leadingEntry(q, right);
+  if (ratio === 0 || !left.every((entry, j) => Math.abs(entry - ratio * right[j]) <= SAME * Math.abs(entry))) {
+    return undefined;
+  }
+  // Other entries may be what is left of a cancellation, so they are judged beside the largest, in like units.
+  const units = balance([p]);
+  const curvature = (matrix: Matrix): number => maxAbs(rowSizes(matrix, units));
+  const slope = (linear: Float64Array): number => maxAbs(linear.map((entry, j) => entry * units[j]));
+  const difference = combineSparse(1, asSparse(p.quadratic), -ratio, asSparse(q.quadratic));
+  const isAlike =
+    curvature(difference) <= SAME * curvature(p.quadratic) &&
+    slope(addScaled(p.linear, -ratio, q.linear)) <= SAME * slope(p.linear);
+  return isAlike ? ratio : undefined;
 }
 
-/** The entries of two matrices in one order, unless their patterns differ. */
-function alignedEntries(P: Matrix, Q: Matrix): [Float64Array, Float64Array] | undefined {
-  if (!isSparse(P) && !isSparse(Q)) return [P.data, Q.data];
-  const [left, right] = [asSparse(P), asSparse(Q)];
-  const isAlike =
-    left.starts.every((start, i) => start === right.starts[i]) && left.indices.every((j, k) => j === right.indices[k]);
-  return isAlike ? [left.values, right.values] : undefined;
+function leadingEntry({ quadratic, linear }: QuadraticConstraint, diagonal: Float64Array): number {
+  return diagonal.find(Boolean) ?? asSparse(quadratic).values.find(Boolean) ?? linear.find(Boolean) ?? Number.NaN;
 }

@@ -74,7 +74,7 @@ function largestShares(lists: readonly Float64Array[]): Float64Array {
   return most;
 }
 
-function rowSizes(matrix: Matrix, units: Float64Array): Float64Array {
+export function rowSizes(matrix: Matrix, units: Float64Array): Float64Array {
   const n = units.length;
   return units.map((unit, i) => {
     let most = 0;

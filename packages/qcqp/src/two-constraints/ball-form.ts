@@ -184,7 +184,9 @@ export function toBallForm(
     factor: sign * factor,
     sides: rest.map((other) => {
       const [q, weight] = mapped(other);
-      return { ...q, weights: scaled(weight, other.weights) };
+      // Far from the origin a side's value is mostly cancellation, and what rounding leaves must not cut points off.
+      const noise = 4 * Number.EPSILON * weight * exactTermsAt(other, centre);
+      return { ...q, constant: q.constant - (noise > NEGLIGIBLE ? noise : 0), weights: scaled(weight, other.weights) };
     }),
     isSphere,
     weights: scaled(1 / depth, side.weights),
