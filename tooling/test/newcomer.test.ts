@@ -50,9 +50,16 @@ const cases = {
     ["a ratio that only approaches its limit", max({ x: count }, "x/(x + 1)"), "unattained"],
     ["no whole solution", min({ x: whole, y: whole }, "x", ["2*x + 4*y + 1 = 8"]), "infeasible"],
     ["a forgotten bound", min(xy, "x + y", ["x >= 0"]), "unbounded"],
+    ["absolute deviations", min(xy, "abs(x - 1) + abs(y - 2) + abs(x + y - 7)"), 4],
+    ["a kink that does not bound", min(xy, "abs(x - y) - x"), "unbounded"],
+    ["a ratio under a kink", max({ x: count, y: count }, "(3*x + y)/(x + y + 2)", ["2 >= abs(x - y)", "x <= 4"]), 1.75],
+    [
+      "the mean of the worst tenth of 1,000 losses",
+      min({ v: free }, "v + sum(max(loss - v, 0))/100", [], { data: { loss: [...Array(1000).keys()] } }),
+      949.5,
+    ],
   ],
   "fractional-milp|integer-convex|nonlinear|qcqp": [
-    ["absolute deviations", min(xy, "abs(x - 1) + abs(y - 2) + abs(x + y - 7)"), 4],
     ["the worst of two", max({ x: count, y: count }, "min(3*x, 2*y)", ["x + y <= 11"]), 12],
     ["squares that cancel", min(xy, "(x + 1)^2 - x^2 + y", ["x >= 1", "y - 2 >= x"]), 6],
   ],
@@ -79,6 +86,11 @@ const cases = {
     ["tiny whole squares", min({ x: whole, y: whole }, "1e-9*((x + y - 3.2)^2 + (x - y - 0.9)^2)"), 5e-11],
     ["a tiny distance", min({ x: whole, y: whole }, "1e-9*norm2([x - 0.3, y - 1.6])"), 5e-10],
     ["whole least squares", max({ x: whole, y: whole }, "5 - (x + y - 3.2)^2 - (x - y - 0.9)^2"), 4.95],
+    [
+      "a deviation written out",
+      min({ x: count, y: count }, "sqrt(4*x^2 + 2*x*y + 9*y^2)", ["x + y = 11"]),
+      Math.sqrt(385),
+    ],
     ["a distance written out", min({ x: whole, y: whole }, "sqrt((x - 0.3)^2 + (y - 1.6)^2)"), 0.5],
     ["a norm", max({ x: whole, y: whole }, "3e-6*x + 4e-6*y", ["1e6 + 1e6*norm2([x, y]) <= 6.1e6"]), 25e-6],
   ],
@@ -90,6 +102,29 @@ const cases = {
     ],
     ["a repeated equality", min(xy, "x*x + y*y", ["x + y = 2", "2*x + 1 = 5 - 2*y"]), 2],
     ["a tiny disc", max(xy, "3e6*x + 4e6*y", ["1e6*x^2 + 1e6*y^2 <= 1e-6"]), 5],
+    [
+      "a product beside a kink",
+      min({ x: { lower: -3, upper: 4, integer: true }, y: free }, "x*y + abs(x - 1)", ["abs(y) <= 5"]),
+      -17,
+    ],
+    [
+      "three points far apart",
+      max(
+        { x: { size: 3, lower: 0, upper: 1 }, y: { size: 3, lower: 0, upper: 1 } },
+        "min((D @ x)^2 + (D @ y)^2)",
+        [],
+        {
+          data: {
+            D: [
+              [1, -1, 0],
+              [0, 1, -1],
+              [1, 0, -1],
+            ],
+          },
+        },
+      ),
+      8 - 4 * Math.sqrt(3),
+    ],
     ["a fence", max(xy, "x*y", ["2*x + 2*y + 10 <= 50", "x >= 0", "y >= 0"]), 100],
     ["a sphere", max(xy, "2*x^2 + 2*x*y + 2*y^2", ["x^2 + 3 = 4 - y^2"]), 3],
     ["outside an ellipse", min(xy, "1e-6*x^2 + 1e-6*y^2", ["x^2/4e6 + y^2/1e6 >= 1"]), 1],

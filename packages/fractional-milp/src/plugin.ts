@@ -12,7 +12,7 @@ import {
   type FractionalMilpSettings,
   fractionalMilpKind,
 } from "./problem.js";
-import { linearOrRatio } from "./recognizer.js";
+import { linearOrRatio, piecewiseLinear } from "./recognizer.js";
 
 /** LP, MILP, and ratios of linear functions, from typed problems and from models. */
 export function fractionalMilp(): Plugin<FractionalMilpKind | ModelKind> {
@@ -20,7 +20,7 @@ export function fractionalMilp(): Plugin<FractionalMilpKind | ModelKind> {
     name: "@infimum/fractional-milp",
     kinds: [fractionalMilpKind, modelKind],
     solvers: [linear, dinkelbach, singleTree, charnesCooper, penaltyTree],
-    recognizers: [linearOrRatio],
+    recognizers: [linearOrRatio, piecewiseLinear],
   };
 }
 

@@ -6,7 +6,7 @@ import { type IntegerConvexKind, integerConvexKind } from "./kind.js";
 import { outerApproximation } from "./outer/solver.js";
 import type { IntegerConvexFields, IntegerConvexInput, IntegerConvexSettings } from "./problem.js";
 import { enumeration } from "./quadratic/solver.js";
-import { convexOverIntegers, quadraticOverLattice } from "./recognizer.js";
+import { convexOverIntegers, wideOverLattice } from "./recognizer.js";
 
 /** Convex minimization over integer and mixed-integer points, from typed problems and from models. */
 export function integerConvex(): Plugin<IntegerConvexKind | ModelKind> {
@@ -14,7 +14,7 @@ export function integerConvex(): Plugin<IntegerConvexKind | ModelKind> {
     name: "@infimum/integer-convex",
     kinds: [integerConvexKind, modelKind],
     solvers: [enumeration, outerApproximation, deepPoint, centroid],
-    recognizers: [quadraticOverLattice, convexOverIntegers],
+    recognizers: [wideOverLattice, convexOverIntegers],
   };
 }
 

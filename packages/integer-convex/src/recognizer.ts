@@ -25,23 +25,27 @@ export const convexOverIntegers = modelRecognizer({
 /** From this many values of an integer variable on, branching on single variables can take very long. */
 const WIDE = 1000;
 
-/** The convex quadratic models in which lattice reduction beats a tree on the variables. */
-export const quadraticOverLattice = modelRecognizer({
+/** The convex models in which lattice reduction beats a tree on the variables. */
+export const wideOverLattice = modelRecognizer({
   name: "integer-convex/lattice",
   to: integerConvexKind,
   priority: 75,
   recognize(model: CompiledModel): Recognized {
     const { size, integer, lower, upper, constraints, objectives } = model;
-    const formulas = [...objectives, ...constraints.map(({ expression }) => expression)];
-    if (formulas.some((formula) => degreeOf(formula) > 2)) return "a formula is not quadratic";
     const ranges = Array.from(upper, (bound, j) => bound - lower[j]).filter((_, j) => integer[j]);
-    const isClosestPoint = constraints.length === 0 && ranges.length === size && ranges.every((range) => range > 1);
+    const isClosestPoint =
+      degreeOf(objectives[0] ?? 0) <= 2 &&
+      constraints.length === 0 &&
+      ranges.length === size &&
+      ranges.every((range) => range > 1);
     const isWide = size <= MOST_LOCATED && ranges.some((range) => range >= WIDE);
     return isClosestPoint || isWide
       ? restate(model, undefined)
       : "it is neither integer least squares nor in a wide box";
   },
 });
+
+const ADVICE = " (if you know that it is, add `assume: convex`)";
 
 function restate(model: CompiledModel, assume: CompiledModel["assume"]): Recognized {
   const { size, sense, lower, upper, integer } = model;
@@ -56,13 +60,13 @@ function restate(model: CompiledModel, assume: CompiledModel["assume"]): Recogni
   const [objective = 0] = model.objectives;
 
   if (!assume && !isConvexOn(sum([objective], [sense === "minimize" ? 1 : -1]), box)) {
-    return `the objective is not proved ${sense === "minimize" ? "convex" : "concave"}`;
+    return `the objective is not proved ${sense === "minimize" ? "convex" : "concave"}${ADVICE}`;
   }
   for (const { expression, lower: least, upper: most, label } of curved) {
     if (least > -Infinity && most < Infinity && assume !== "pseudoconvex")
       return `${label} bounds a nonlinear formula on both sides`;
     if (!assume && !isConvexOn(sum([expression], [most < Infinity ? 1 : -1]), box))
-      return `${label} is not proved convex`;
+      return `${label} is not proved convex${ADVICE}`;
   }
   const constraints = curved.map((given) => ({ formula: given.expression, lower: given.lower, upper: given.upper }));
   const start = model.start.some(Number.isNaN) ? undefined : model.start;

@@ -5,7 +5,7 @@ import { decompositionSolvers } from "./decomposition/solvers.js";
 import { exactMethods } from "./exact/methods.js";
 import { globalSolvers } from "./global/solver.js";
 import { type QcqpFields, type QcqpInput, type QcqpKind, qcqpKind } from "./problem.js";
-import { quadraticModel } from "./recognizer.js";
+import { piecewiseQuadratic, quadraticModel } from "./recognizer.js";
 import { factored } from "./unary/factored.js";
 import { asUnary } from "./unary/lift.js";
 import { type UnaryFields, type UnaryInput, type UnaryKind, unaryKind } from "./unary/problem.js";
@@ -19,7 +19,7 @@ export function qcqp(): Plugin<QcqpKind | ModelKind | ExactKinds | UnaryKind> {
     name: "@infimum/qcqp",
     kinds: [qcqpKind, modelKind, ...exactMethods.kinds, unaryKind],
     solvers: [...globalSolvers, ...exactMethods.solvers, convex, ...decompositionSolvers, factored, ...outerSolvers],
-    recognizers: [quadraticModel, ...exactMethods.recognizers, asUnary],
+    recognizers: [quadraticModel, piecewiseQuadratic, ...exactMethods.recognizers, asUnary],
   };
 }
 

@@ -1,7 +1,6 @@
 import { clamped } from "@infimum/convex";
 import type { Vector } from "@infimum/linalg";
-import { degreeOf, type Expression, product, termsOf, variablesOf } from "@infimum/model";
-import { Epigraphs } from "../formulas/epigraph.js";
+import { degreeOf, type Epigraph, type Expression, epigraphOf, product, termsOf, variablesOf } from "@infimum/model";
 import { type Bounds, type Limit, valuesAt, withFree } from "../formulas/program.js";
 import { type Balance, balance } from "../units/balance.js";
 import type { StatedLevel, Statement } from "./statement.js";
@@ -40,19 +39,21 @@ export interface Bilevel extends Bounds, Omit<Balance, "factors"> {
 export function standardize(statement: Statement): Bilevel {
   const { balanced, units, factors, objectiveScale } = balance(statement);
   const size = statement.lower.length;
-  const epigraphs = new Epigraphs(size);
+  const definitions: Expression[] = [];
   const smooth = ({
     sense,
     objectives,
     constraints,
-  }: StatedLevel): ReturnType<Epigraphs["level"]> & { sign: number } => {
+  }: StatedLevel): Epigraph & { sign: number; variables: number[] } => {
     const sign = sense === "minimize" ? 1 : -1;
     const minimized = objectives.map((objective) => product(sign, objective));
-    return { ...epigraphs.level(minimized, constraints), sign };
+    const epigraph = epigraphOf(minimized, constraints, size + definitions.length);
+    const variables = epigraph.definitions.map((definition) => size + definitions.push(definition) - 1);
+    return { ...epigraph, sign, variables };
   };
   const leader = smooth(balanced);
   const levels = balanced.followers.map(smooth);
-  const bounds = withFree(balanced, epigraphs.definitions.length);
+  const bounds = withFree(balanced, definitions.length);
 
   const outer = leader.constraints;
   const followers = levels.map((level, k): Follower => {
@@ -78,7 +79,6 @@ export function standardize(statement: Statement): Bilevel {
   });
   const leaders = [...integer.keys()].filter(isLeaders);
   const { sign, objectives } = leader;
-  const { definitions } = epigraphs;
   const scaling = { balanced, units, objectiveScale, sign, factors: factors[0] };
   return { ...bounds, ...scaling, statement, integer, objectives, constraints, followers, leaders, definitions };
 }

@@ -12,8 +12,7 @@ import {
   type Task,
 } from "@infimum/core";
 import { addScaled, dot, maxAbs } from "@infimum/linalg";
-import { quadraticForm } from "@infimum/model";
-import { Epigraphs } from "../formulas/epigraph.js";
+import { epigraphOf, quadraticForm } from "@infimum/model";
 import { rowsOf, withFree } from "../formulas/program.js";
 import { dcaStep, type Split } from "./iterate.js";
 import { type DcProgram, dcKind, dcValue } from "./problem.js";
@@ -73,12 +72,12 @@ export const dca = defineSolver({
 function convexStep(program: DcProgram, poll: () => void, conclude: Verdict): Split["minimize"] {
   const { kept, start } = program;
   if (kept.minimizeTilted) return kept.minimizeTilted;
-  const epigraphs = new Epigraphs(start.length);
-  const { objectives, constraints } = epigraphs.level(
+  const { objectives, constraints, definitions } = epigraphOf(
     [kept.formula ?? 0],
     kept.formula === undefined ? [] : program.constraints,
+    start.length,
   );
-  const box = withFree(program, epigraphs.definitions.length);
+  const box = withFree(program, definitions.length);
   const size = box.lower.length;
   const padded = (y: Float64Array): Float64Array => box.lower.map((_, j) => y[j] ?? 0);
   const objective = kept.formula === undefined ? undefined : quadraticForm(objectives[0], size);
