@@ -100,6 +100,18 @@ test("finds all pieces of Kursawe's front", async () => {
   expect(result.stats.jacobians).toBeLessThan(5000);
 });
 
+test.each([
+  ["declared", { lower: -30, upper: 30 }, []],
+  ["written as constraints", {}, ["-30 <= x <= 30"]],
+])("finds the branch in a narrow well, with bounds %s", async (_, bounds, subjectTo) => {
+  const minimize = ["sum(x^2)/500 - 4*exp(-sum((x - [-19, 22])^2)/25)", "sum((x - 10)^2)/500"];
+  for (let seed = 0; seed < 4; seed++) {
+    const document = { variables: { x: { size: 2, ...bounds } }, minimize, subjectTo };
+    const { points } = await solve(document, { points: 5 }, { seed });
+    expect(points[0].objectives[0]).toBeLessThan(-2.3);
+  }
+});
+
 test("covers a surface out to its rim", async () => {
   const result = await solve({
     variables: { x: { size: 3 } },

@@ -5,6 +5,7 @@ import { extentOf } from "../quality/dominance.js";
 import { drawFrom } from "../starts.js";
 import { downhill, through, towardsEnd } from "./aims.js";
 import type { Member } from "./archive.js";
+import { type Prospects, prospectsIn } from "./prospects.js";
 import { chainOf, neighboursOf } from "./spacing.js";
 import type { Order, Survey } from "./survey.js";
 
@@ -12,8 +13,16 @@ const ROUND = 8;
 /** How many starts a job compares before it descends from the best. */
 const SCREENED = 8;
 const FEW_VARIABLES = 12;
+/** The turns of a round that sample if there are few variables, and where they draw. */
+const SAMPLING: Record<number, "box" | "members"> = { 2: "box", 4: "members", 6: "members", 7: "box" };
 /** One find shows that there are several branches, which earns the search this many times the patience. */
 const ENCOURAGEMENT = 5;
+
+interface Search {
+  readonly starts: Float64Array[];
+  readonly aim: Aim;
+  readonly prospects?: Prospects;
+}
 
 /** The start box, widened around the points along the variables that have no bounds. */
 export function searchBox({ box, archive, problem, unbounded }: Survey, points = archive.members): Box {
@@ -28,10 +37,13 @@ export function searchBox({ box, archive, problem, unbounded }: Survey, points =
 
 /** Looks for other branches of a nonconvex front, from random starts and from members with one variable redrawn. */
 export class Branches {
-  /** Whether the last round found several points, so that the front is not worth filling yet. */
+  /** Whether the last round found so much that the front is not worth filling yet. */
   isFinding = false;
   private readonly survey: Survey;
   private readonly patience: number;
+  /** With few variables, sampling finds more than descents do, and a round costs less than filling in vain. */
+  private readonly isSmall: boolean;
+  private readonly visited: Float64Array[] = [];
   private finds = 0;
   private misses = 0;
   private turn = 0;
@@ -40,6 +52,7 @@ export class Branches {
   constructor(survey: Survey, patience: number) {
     this.survey = survey;
     this.patience = patience;
+    this.isSmall = survey.problem.size <= FEW_VARIABLES;
   }
 
   /** The next round, or nothing once `patience` searches in a row have found nothing further than `clearance`. */
@@ -53,22 +66,30 @@ export class Branches {
     const count = this.turn === 0 ? 2 : ROUND;
     let found = 0;
     return Array.from({ length: count }, () => {
-      const { starts, aim } = this.search(box);
+      const { starts, aim, prospects } = this.search(box);
       const settle = (member: Member | undefined): void => {
         this.misses++;
+        if (member && this.isSmall) this.visited.push(member.x);
         if (!member || !survey.archive.offer(member, clearance)) return;
-        [member.isPioneer, this.isFinding, this.misses] = [true, ++found > 1, 0];
+        [member.isPioneer, this.isFinding, this.misses] = [true, ++found > (this.isSmall ? 0 : 1), 0];
         this.finds++;
       };
-      return { job: { ...survey.job(starts, [aim]), maxSteps: 30 + Math.min(survey.problem.size, 100) }, settle };
+      return {
+        job: { ...survey.job(starts, [aim]), prospects, maxSteps: 30 + Math.min(survey.problem.size, 100) },
+        settle,
+      };
     });
   }
 
-  private search(box: Box): { starts: Float64Array[]; aim: Aim } {
+  private search(box: Box): Search {
     const { archive, random, width, unbounded } = this.survey;
     const { members } = archive;
     const spans = archive.spans();
     const turn = this.turn++;
+    if (this.isSmall && unbounded.size === 0 && turn % ROUND in SAMPLING) {
+      const prospects = prospectsIn(box, this.survey, this.visited, SAMPLING[turn % ROUND] === "box");
+      return { starts: prospects.starts, aim: downhill(spans), prospects };
+    }
     const pioneers = members.filter(({ isPioneer }) => isPioneer);
     const pick = <Item>(list: readonly Item[]): Item => list[random.integer(list.length)];
     const base = pick(pioneers.length > 0 && turn % 3 > 0 ? pioneers : members);
@@ -99,7 +120,7 @@ export class Branches {
   }
 
   /** Aims at the middle of a gap, most often a wide one, from one of its ends with a variable redrawn. */
-  private inGap(box: Box): { starts: Float64Array[]; aim: Aim } {
+  private inGap(box: Box): Search {
     const { archive, random, width } = this.survey;
     const edges = (width === 2 ? chainOf : neighboursOf)(archive.places());
     const { a, b } = edges[this.drawn(edges.map(({ length }) => length * length))];
@@ -121,7 +142,7 @@ export class Branches {
   }
 
   /** Descends mostly in the goals that are far from the front, which keeps the start in its own basin. */
-  private nearest(start: Float64Array): { starts: Float64Array[]; aim: Aim } {
+  private nearest(start: Float64Array): Search {
     const { archive, unbounded, initialSpans } = this.survey;
     const goals = this.survey.goalsAt(start);
     // A goal that is flat so far may vary on a part of the front that is still to be found.
@@ -153,7 +174,7 @@ export class Branches {
     const width = upper[j] - lower[j];
     const shift = this.survey.random.uniform();
     // A fine scan finds narrow valleys, and a coarse one distant basins. With few variables there is time for both.
-    const count = x.length <= FEW_VARIABLES && shift < 0.5 ? 12 * SCREENED : least;
+    const count = this.isSmall && shift < 0.5 ? 12 * SCREENED : least;
     return Array.from({ length: count }, (_, k) => lower[j] + ((k + ((2 * shift) % 1)) / count) * width)
       .filter((value) => Math.abs(value - x[j]) >= 0.03 * width)
       .map((value) => x.with(j, value));

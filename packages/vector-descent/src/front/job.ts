@@ -5,15 +5,18 @@ import type { Readings } from "../functions/call-log.js";
 import { proximalTermsOf } from "../functions/composite.js";
 import { allFinite, createMeter, largest, type Meter } from "../functions/evaluator.js";
 import { fromFormula } from "../functions/scalar.js";
-import { type Aim, Scalarization } from "../local/aim.js";
+import { type Aim, Scalarization, worstCase } from "../local/aim.js";
 import { type LocalAnswer, LocalSolver } from "../local/local-solver.js";
 import { limitsOf, type Program, withDomains } from "../local/program.js";
 import type { Multiobjective } from "../problem.js";
+import { lagOf, type Prospects } from "./prospects.js";
 
 /** One search for one point, as plain data. It holds all its randomness, so jobs may run in any order, anywhere. */
 export interface Job {
   /** The one that is best for the first aim is used. They need not be feasible. */
   readonly starts: readonly Float64Array[];
+  /** Judges the starts in place of the first aim. */
+  readonly prospects?: Prospects;
   /** Pursued in turn, each from the end of the one before. */
   readonly aims: readonly Aim[];
   readonly units: Float64Array;
@@ -88,7 +91,8 @@ export function* runJob(problem: Multiobjective, job: Job, poll: () => void): Ta
   return { answer, readings, diverged, evaluations: meter.evaluations, jacobians: meter.jacobians };
 }
 
-function* chooseStart(workshop: Workshop, { starts, aims, units, tolerance }: Job, meter: Meter): Task<Float64Array> {
+function* chooseStart(workshop: Workshop, job: Job, meter: Meter): Task<Float64Array> {
+  const { starts, prospects, aims, units, tolerance } = job;
   const { program, solver } = workshop;
   const { region, goals, limits, size } = program;
   const box = boxSet(region.lower, region.upper);
@@ -98,11 +102,13 @@ function* chooseStart(workshop: Workshop, { starts, aims, units, tolerance }: Jo
     return polyhedronSet(region, meter).project(x, x);
   });
   const aim = new Scalarization(aims[0], goals.length);
-  const score = (x: Float64Array): number => {
+  const score = (x: Float64Array, k: number): number => {
     meter.evaluations++;
     const values = solver.evaluator.values(x);
     if (!allFinite(values)) return Infinity;
-    return largest(aim.levels(values)) + 1e3 * Math.max(0, largest(values.subarray(goals.length)));
+    const penalty = 1e3 * Math.max(0, largest(values.subarray(goals.length)));
+    if (!prospects) return largest(aim.levels(values)) + penalty;
+    return lagOf(prospects, k, worstCase(values.subarray(0, goals.length), prospects.spans.length), penalty);
   };
   const scores = placed.length > 1 || limits.length > 0 ? placed.map(score) : [0];
   const best = scores.reduce((least, value, k) => (value < scores[least] ? k : least), 0);

@@ -1,3 +1,4 @@
+import { tightenedBounds } from "@infimum/convex";
 import {
   type Answer,
   defineSolver,
@@ -8,7 +9,7 @@ import {
   setting,
   settingsOf,
 } from "@infimum/core";
-import { curvatureOf } from "@infimum/model";
+import { type Box, curvatureOf } from "@infimum/model";
 import { frontAnswer, isEmpty } from "../answer.js";
 import { createMeter } from "../functions/evaluator.js";
 import { type FrontFields, type Multiobjective, multiobjectiveKind } from "../problem.js";
@@ -54,7 +55,7 @@ export const front = defineSolver({
     const { points, tolerance, robust } = chosen;
     const meter = createMeter(context.throwIfStopped);
     if (isEmpty(problem, meter.poll)) return { status: "infeasible" };
-    const box = startBoxOf(problem, workshopOf(problem).program.region, chosen);
+    const box = startBoxOf(problem, impliedBox(problem), chosen);
     const begin = (within: StartBox): Search => {
       const survey = new Survey(problem, within, tolerance, context.random, meter);
       const inSets = problem.isRobust && survey.width > 1 && robust === "sets";
@@ -132,10 +133,18 @@ function* rounds(survey: Survey, { points, patience }: Settings, sets: OutcomeSe
   for (let round = sets?.orders() ?? []; round.length > 0; round = sets?.orders() ?? []) yield round;
 }
 
+/** Bounds count the same whether they were declared or follow from the constraints. */
+function impliedBox(problem: Multiobjective): Box {
+  const { region } = workshopOf(problem).program;
+  const implied = tightenedBounds(region);
+  return implied.lower.some((low, j) => low > implied.upper[j]) ? region : implied;
+}
+
 function isProvedConvex(problem: Multiobjective): boolean {
-  const { goals, limits, region } = workshopOf(problem).program;
+  const { goals, limits } = workshopOf(problem).program;
+  const box = impliedBox(problem);
   return [...goals, ...limits].every(
-    ({ formula, calls }) => calls.length === 0 && ["affine", "convex"].includes(curvatureOf(formula, region)),
+    ({ formula, calls }) => calls.length === 0 && ["affine", "convex"].includes(curvatureOf(formula, box)),
   );
 }
 
