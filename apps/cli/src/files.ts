@@ -19,7 +19,7 @@ function fileError(verb: "read" | "written", file: string, cause: unknown): Inva
 }
 
 /** Stops a little past the limit, which the readers then refuse: a pipe or a device may never end. */
-export function readBytes(file: string, limit = fileSizeLimit): Uint8Array {
+function readBytes(file: string, limit = fileSizeLimit): Uint8Array {
   try {
     const descriptor = openSync(file, "r");
     try {

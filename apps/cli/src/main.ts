@@ -43,6 +43,7 @@ try {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : BAD_INPUT;
   else if (error instanceof InfimumError) {
     console.error(`error: ${error.message.split("\n").map(printable).join("\n")}`);
+    if (error.code === "no-solver") console.error("For ways to restate a model, see docs/choosing.md in the manual.");
     process.exitCode = BAD_INPUT;
   } else {
     console.error("This is a fault in Infimum or in a plugin:", error);

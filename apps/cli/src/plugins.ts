@@ -1,5 +1,5 @@
-import { existsSync } from "node:fs";
-import { join, resolve as resolvePath } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { isAbsolute, join, resolve as resolvePath } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chanceConstrained } from "@infimum/chance-constrained";
 import { conflicts, localNonlinear } from "@infimum/convex";
@@ -49,12 +49,21 @@ export async function loadOptimizer(flags: PluginFlags): Promise<Optimizer> {
   return createOptimizer({ plugins: await loadPlugins(flags) });
 }
 
-/** The default export is the plugin or its factory. Names resolve from the working folder. */
+/** The URL of a file, of a package's folder given as a path, or of a package installed in the working folder. */
+function entryOf(name: string): string {
+  const urlOf = (path: string): string => pathToFileURL(resolvePath(path)).href;
+  if (/\.[cm]?js$/.test(name) && existsSync(name)) return urlOf(name);
+  const manifest = join(name, "package.json");
+  const isFolder = (name.startsWith(".") || isAbsolute(name)) && existsSync(manifest);
+  if (!isFolder) return resolve(name, urlOf("index.js"));
+  const { name: own, exports, main = "index.js" } = JSON.parse(readFileSync(manifest, "utf8"));
+  return exports ? resolve(own, urlOf(manifest)) : urlOf(join(name, main));
+}
+
+/** The default export is the plugin or its factory. */
 async function loadPlugin(name: string): Promise<Plugin> {
   try {
-    const isFile = /\.[cm]?js$/.test(name) && existsSync(name);
-    const from = pathToFileURL(join(process.cwd(), "index.js")).href;
-    const { default: first } = await import(isFile ? pathToFileURL(resolvePath(name)).href : resolve(name, from));
+    const { default: first } = await import(entryOf(name));
     // Compiled CommonJS nests its default export.
     const exported = first?.default ?? first;
     if (exported === undefined) throw new Error("it has no default export");

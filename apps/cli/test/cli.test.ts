@@ -7,6 +7,7 @@ import { fileURLToPath } from "node:url";
 import { afterAll, expect, test } from "vitest";
 import { progressLine } from "../src/output/progress.js";
 import { drawSvg } from "../src/output/svg.js";
+import { loadPlugins } from "../src/plugins.js";
 
 const main = fileURLToPath(new URL("../dist/main.js", import.meta.url));
 const cwd = mkdtempSync(join(tmpdir(), "infimum-cli-"));
@@ -79,6 +80,13 @@ test("Ctrl-C prints the best answer so far, here a plugin's", async () => {
   const [[output], [code]] = await Promise.all([once(child.stdout, "data"), once(child, "exit")]);
   expect(JSON.parse(output)).toMatchObject({ status: "feasible", stoppedBy: "cancelled", objective: 7 });
   expect(code).toBe(1);
+});
+
+test("a plugin loads from its package's folder", async () => {
+  mkdirSync(join(cwd, "own"));
+  save("own/package.json", '{ "name": "own", "exports": { "import": "./entry.mjs" } }');
+  save("own/entry.mjs", 'export default { name: "own" };');
+  expect((await loadPlugins({ plugin: [join(cwd, "own")] }))[0].name).toBe("own");
 });
 
 test("a terminal gets one progress line, and a pipe none", () => {
