@@ -20,6 +20,12 @@ test.each([
   [`${head}minimize: 1\nminimize: 2`, /m\.yaml:4:1: The key "minimize" appears twice/],
   ['{"variables": {"x": {},\n "x": {}}}', /m\.yaml:2:2: The key "x" appears twice/],
   ["variables: { x: { uper: 1 } }", /Did you mean "upper"/],
+  [`${head}minimize: load' * load`, /m\.yaml:3:15: .*no transpose/],
+  [`${head}minimize: sum(load[0:1])`, /no slices/],
+  [`${head}minimize: sum(load[i] for i in 0..1)`, /no loops/],
+  [`${head}minimize: norm(load)`, /norm1, norm2/],
+  [`${head}subjectTo: [load[0] <= 1]`, /quote a formula/],
+  ["variables: { x: { upper: cap } }", /goes under subjectTo/],
   [`${head}minimize: process.exit(1)`, /Unexpected "\."/],
 ])("fault %# is named with its place", (text, message) => {
   expect(() => compile(text)).toThrow(InvalidProblemError);

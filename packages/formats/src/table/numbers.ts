@@ -17,7 +17,7 @@ const WITH_POINT = pattern("\\.", "[,'’\\s]");
 const WITH_COMMA = pattern(",", "[.'’\\s]");
 const LONGEST_NUMBER = 400;
 
-export function readingsOf(cell: Cell): Readings {
+function readingsOf(cell: Cell): Readings {
   if (typeof cell === "number") return { point: cell, comma: cell };
   if (cell.length > LONGEST_NUMBER) return {};
   const bare = cell

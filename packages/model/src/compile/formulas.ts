@@ -80,7 +80,8 @@ export class FormulaReader {
   /** A list like `subjectTo`. */
   constraints(list: unknown, path: Path): Constraint[] {
     if (list === undefined || list === null) return [];
-    if (!Array.isArray(list)) throw this.reader.error(path, "invalid-value", "Expected a list of constraints.");
+    if (!Array.isArray(list))
+      throw this.reader.error(path, "invalid-value", 'Expected a list of constraints. Begin each line with "- ".');
     const names = new Set<string>();
     return list.flatMap((entry, k) => {
       const named = isRecord(entry) ? Object.entries(entry) : undefined;

@@ -3,20 +3,30 @@ import * as z from "zod/mini";
 /** Unlike zod's numbers, it may be infinite. */
 export const extendedNumber = z.custom<number>((value) => typeof value === "number" && !Number.isNaN(value));
 
-const bound = z.nullable(extendedNumber);
 const formula = z.union([z.string(), z.number()]);
 
 function oneOrList<Item extends z.ZodMiniType>(
   item: Item,
   what: string,
+  advice = "",
 ): z.ZodMiniUnion<readonly [Item, z.ZodMiniArray<Item>]> {
-  return z.union([item, z.array(item)], { error: `Expected ${what}, or a list of them` });
+  return z.union([item, z.array(item)], { error: `Expected ${what}, or a list of them${advice}` });
 }
 
+const bound = oneOrList(
+  z.nullable(extendedNumber),
+  "a number or null",
+  ". A bound with a formula goes under subjectTo",
+);
+
 export const variableSchema = z.strictObject({
-  size: z.optional(z.int({ error: "Expected a whole number" }).check(z.gte(1, "Expected at least 1"))),
-  lower: z.optional(oneOrList(bound, "a number or null")),
-  upper: z.optional(oneOrList(bound, "a number or null")),
+  size: z.optional(
+    z
+      .int({ error: "Expected a whole number. For a matrix, declare a vector for each row" })
+      .check(z.gte(1, "Expected at least 1")),
+  ),
+  lower: z.optional(bound),
+  upper: z.optional(bound),
   integer: z.optional(oneOrList(z.boolean(), "true or false")),
   start: z.optional(oneOrList(z.nullable(z.number()), "a number")),
 });

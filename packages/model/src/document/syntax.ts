@@ -76,8 +76,9 @@ function parseYaml(text: string, refuse: Refuse): unknown {
   const [error] = [...parsed.errors, ...parsed.warnings];
   // Levels made by indentation alone are only noticed when they exhaust the parser's stack.
   if (error?.code === "RESOURCE_EXHAUSTION") throw refuse("too-deep", overLimit("The model", limits.nesting, "levels"));
-  if (error) throw refuse("syntax", `${error.message}.`, error.pos[0]);
-  return toValues(parsed, refuse);
+  if (error === undefined) return toValues(parsed, refuse);
+  const advice = /flow/i.test(error.message) ? " Inside [ ] and { }, quote a formula that has brackets or commas." : "";
+  throw refuse("syntax", `${error.message}.${advice}`, error.pos[0]);
 }
 
 /** Each of these opens a level, and the parser recurses through levels. */

@@ -18,7 +18,7 @@ export interface LeftOutColumn {
 }
 
 /** Headers and names match whatever their letter case, spaces and punctuation. */
-export function foldName(name: string): string {
+function foldName(name: string): string {
   return name
     .normalize("NFKC")
     .toLowerCase()

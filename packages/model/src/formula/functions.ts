@@ -62,7 +62,7 @@ export function findFunction(name: string, argumentCount: number, isValue: boole
   if (builtin === undefined) {
     const advice = isValue
       ? ` Write ${name}*(…) to multiply, or ${name}[i] to index.`
-      : didYouMean(name, builtins.keys()) || ` The functions are ${[...builtins.keys()].join(", ")}.`;
+      : `${didYouMean(name, builtins.keys())} The functions are ${[...builtins.keys()].join(", ")}.`;
     throw new FormulaError("unknown-function", `Unknown function ${JSON.stringify(name)}.${advice}`);
   }
   if (builtin.arity !== undefined && builtin.arity !== argumentCount) {

@@ -70,8 +70,11 @@ class Parser {
     const { type, text, offset } = this.scanner;
     const found = type === "end" ? "the formula ends" : `found ${JSON.stringify(text)}`;
     const juxtaposed = expected !== "a value" && ["name", "number", "("].includes(type);
-    const advice = juxtaposed ? " Multiplication needs a *, as in 2*x." : "";
-    return new FormulaError("syntax", `Expected ${expected}, but ${found}.${advice}`, offset);
+    const advice =
+      text === "for"
+        ? " There are no loops: write sum(c*x^2) for whole vectors."
+        : " Multiplication needs a *, as in 2*x.";
+    return new FormulaError("syntax", `Expected ${expected}, but ${found}.${juxtaposed ? advice : ""}`, offset);
   }
 
   private factors(): Syntax {

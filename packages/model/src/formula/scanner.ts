@@ -4,7 +4,7 @@ const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:[eE][+\-−]?\d+)?/y;
 const NAME = /[\p{L}_][\p{L}\p{M}\p{N}_]*/uy;
 const PLAIN_NAME = new RegExp(`^${NAME.source}$`, "u");
 const QUOTED_NAME = /`[^`]*(?:``[^`]*)*`/y;
-const SYMBOL = /<=|>=|==|=<|=>|!=|\*\*|[-+*/^@()[\],=<>≤≥⩽⩾≦≧−–×·⋅÷]/y;
+const SYMBOL = /<=|>=|==|=<|=>|!=|\*\*|[-+*/^@()[\],=<>'|:≤≥⩽⩾≦≧−–×·⋅÷]/y;
 const SPACE = /[\s\u200B]+/y;
 
 const SPELLINGS: Record<string, string> = {
@@ -29,6 +29,9 @@ const MISTAKES: Record<string, string> = {
   "=>": "Write >=.",
   "!=": "A constraint has <=, >= or =.",
   "**": "Write powers with ^.",
+  "'": "There is no transpose. Write x @ A for xᵀA, and quad(Q, x) for xᵀQx.",
+  "|": "Write abs(x), norm1(x) or norm2(x).",
+  ":": "There are no slices. List the entries, as in [x[0], x[1]], or multiply by a matrix with @.",
 };
 
 /** A name as it must be written in a formula: in backticks unless it is a plain identifier. */
