@@ -1,6 +1,7 @@
 import {
   type Answer,
   type Claim,
+  closesGap,
   type Progress,
   type Run,
   type SolveContext,
@@ -77,9 +78,5 @@ export function* branchAndBound<State, Point, Fields extends object>(
   }
   const { incumbent, bound } = search;
   if (incumbent === undefined) return bound === Infinity ? { ...best(), status: "infeasible" } : best();
-  const allowed = context.allowedGap(incumbent.value) + context.allowedGap(incumbent.value, ROUNDING);
-  return incumbent.value - bound <= allowed ? { ...best(), status: "optimal" } : best();
+  return closesGap(context, incumbent.value, bound) ? { ...best(), status: "optimal" } : best();
 }
-
-/** With a gap of zero, a node's bound and its own point still differ by this much. */
-const ROUNDING = 1e-10;

@@ -8,7 +8,7 @@ export interface SubtreeJob<State, Point> {
   readonly depthFirst: boolean;
 }
 
-export type SubtreeWorkers<State, Point> = Workers<SubtreeJob<State, Point>, Frontier<State, Point>>;
+type SubtreeWorkers<State, Point> = Workers<SubtreeJob<State, Point>, Frontier<State, Point>>;
 
 /** Searches some nodes for a while, and gives back all that remains of them. */
 export function* searchSubtrees<State, Point>(

@@ -1,4 +1,4 @@
-import { estimateSizes, overUnits, rowsInUnits, timesUnits } from "@infimum/convex";
+import { clamped, estimateSizes, overUnits, rowsInUnits, timesUnits } from "@infimum/convex";
 import { maxAbs, type Vector } from "@infimum/linalg";
 import { type Expression, sum, variable } from "@infimum/model";
 import type { SparseRow } from "./affine.js";
@@ -88,6 +88,6 @@ export function inUnits(program: ChanceProgram): ChanceProgram {
 }
 
 /** A point of a program in units, as the caller measures it. A large unit would magnify a slip past a bound. */
-export function outOfUnits({ lower, upper, units }: ChanceProgram, x: Vector): number[] {
-  return Array.from(units, (unit, j) => unit * Math.min(Math.max(x[j], lower[j]), upper[j]) + 0);
+export function outOfUnits(program: ChanceProgram, x: Vector): number[] {
+  return [...timesUnits(clamped(program, x), program.units)];
 }

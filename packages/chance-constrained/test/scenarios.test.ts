@@ -76,7 +76,7 @@ test("the level search agrees with the extended MILP, alone and after handing ov
   ]) {
     const result = await solveChanceConstrained(problem, { settings: { handOver } });
     expectSame(result, await solveChanceConstrained(problem, { solver: "extended-milp" }));
-    expect("linearPrograms" in result.stats).toBe(!handOver);
+    expect("linearSolves" in result.stats).toBe(!handOver);
   }
 });
 

@@ -36,6 +36,7 @@ export { type Progress, type Run, relay, type Task, type Wait, wait } from "./ru
 export { signOf } from "./sense.js";
 export { type Setting, type SettingValues, setting, settingsOf } from "./settings.js";
 export {
+  closesGap,
   defineSolver,
   type Recognition,
   type Recognizer,

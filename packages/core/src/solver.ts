@@ -91,3 +91,11 @@ export function defineSolver<Prepared, Fields extends object, Settings = undefin
 ): Solver<Prepared, Fields, Settings> {
   return solver;
 }
+
+/** With a gap of zero, a bound and its own point still differ by this much. */
+const ROUNDING = 1e-10;
+
+/** Whether a lower bound proves a minimized objective `optimal`. */
+export function closesGap(context: Pick<SolveContext, "allowedGap">, objective: number, bound: number): boolean {
+  return objective - bound <= context.allowedGap(objective) + context.allowedGap(objective, ROUNDING);
+}

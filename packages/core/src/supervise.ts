@@ -11,7 +11,7 @@ import { isWait, type Progress, type Run, type Task } from "./run.js";
 import type { SolveContext, SubproblemOptions } from "./solver.js";
 
 /** What a run shares with its subproblems. */
-export interface Session {
+interface Session {
   readonly registry: Registry;
   readonly random: Random;
   /** On the clock of `performance.now`. */

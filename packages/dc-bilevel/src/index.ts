@@ -9,6 +9,7 @@ export type {
   FollowerReport,
 } from "./bilevel/input.js";
 export { type BilevelKind, bilevelKind } from "./bilevel/kind.js";
+export type { BilevelSettings } from "./bilevel/settings.js";
 export {
   type DcCallbacks,
   type DcInput,

@@ -5,6 +5,7 @@ import { followerBlock } from "./bilevel/block.js";
 import type { BilevelFields, BilevelInput } from "./bilevel/input.js";
 import { type BilevelKind, bilevelKind } from "./bilevel/kind.js";
 import { bilevelRecognizer } from "./bilevel/recognizer.js";
+import type { BilevelSettings } from "./bilevel/settings.js";
 import { dca } from "./dc/dca.js";
 import { type DcInput, type DcKind, type DcSettings, dcKind } from "./dc/problem.js";
 import { dcRecognizer } from "./dc/recognizer.js";
@@ -50,7 +51,7 @@ export function dcBilevel(): Plugin<BilevelKind | DcKind | NonlinearKind | Model
  */
 export function solveBilevel(
   problem: BilevelInput,
-  options?: SolveOptions<Record<string, unknown>, BilevelFields>,
+  options?: SolveOptions<BilevelSettings, BilevelFields>,
 ): Promise<Result<BilevelFields>> {
   return createOptimizer({ plugins: [dcBilevel()] }).solve({ ...problem, kind: "bilevel" }, options);
 }

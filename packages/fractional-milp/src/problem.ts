@@ -62,7 +62,7 @@ export interface FractionalMilpSettings {
   /** Default `penalty`. */
   readonly branching?: "penalty" | "most-fractional";
   /** Default `depth-first`. */
-  readonly search?: "depth-first" | "best-bound";
+  readonly order?: "depth-first" | "best-bound";
   /** What finishes a node after a singular dual step. Default `primal`. */
   readonly fallback?: "primal" | "charnes-cooper";
 }

@@ -46,7 +46,7 @@ test("the penalty tree agrees with enumeration, through negative denominators an
     const settings = {
       penalties: pick("none", "none", "beale-small", "tomlin", "gomory"),
       branching: pick("penalty", "most-fractional"),
-      search: pick("depth-first", "best-bound"),
+      order: pick("depth-first", "best-bound"),
       fallback: pick("primal", "charnes-cooper"),
     };
     const options = { solver: "fractional-milp/penalty-tree", settings };

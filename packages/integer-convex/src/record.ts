@@ -1,13 +1,10 @@
 import { timesUnits } from "@infimum/convex";
-import { type Answer, type Progress, type SolveContext, signOf } from "@infimum/core";
+import { type Answer, closesGap, type Progress, type SolveContext, signOf } from "@infimum/core";
 import { sample } from "./functions/sum.js";
 import { type ConvexProgram, checkPoint, type IntegerConvexFields, observed } from "./problem.js";
 import { inUnits } from "./units.js";
 
 export type ConvexContext = SolveContext<IntegerConvexFields>;
-
-/** A value and its own bound differ by this much through rounding. */
-const ROUNDING = 1e-10;
 
 /** One run's view of the program, with the best point and bound so far, as minimized. */
 export class ConvexRecord {
@@ -74,8 +71,7 @@ export class ConvexRecord {
   /** A conclusion if the bound allows one. */
   answer(): Answer<IntegerConvexFields> {
     if (this.x === undefined) return { ...this.facts(), status: this.bound === Infinity ? "infeasible" : "unknown" };
-    const { value, bound, context } = this;
-    const isOptimal = value - bound <= context.allowedGap(value) + context.allowedGap(value, ROUNDING);
+    const isOptimal = closesGap(this.context, this.value, this.bound);
     return isOptimal ? { ...this.facts(), status: "optimal", warnings: undefined } : this.facts();
   }
 

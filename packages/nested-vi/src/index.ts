@@ -17,6 +17,7 @@ export {
   type NestedViProblem,
   type NestedViRegionInput,
   type NestedViResiduals,
+  type NestedViSettings,
   nestedViKind,
 } from "./problem/kind.js";
 export type { NestedViMapInput } from "./problem/map.js";

@@ -5,9 +5,15 @@ import { newton, regularizedExtragradient } from "./methods/tikhonov.js";
 import { twoStage } from "./methods/two-stage.js";
 import { equilibriumBlock } from "./model/block.js";
 import { equilibriumModel } from "./model/recognizer.js";
-import { type NestedViFields, type NestedViInput, type NestedViKind, nestedViKind } from "./problem/kind.js";
+import {
+  type NestedViFields,
+  type NestedViInput,
+  type NestedViKind,
+  type NestedViSettings,
+  nestedViKind,
+} from "./problem/kind.js";
 
-type Options = SolveOptions<Record<string, unknown>, NestedViFields>;
+type Options = SolveOptions<NestedViSettings, NestedViFields>;
 
 /** Monotone variational inequalities, and the choice among their solutions, from typed problems and from models. */
 export function nestedVi(): Plugin<NestedViKind | ModelKind> {

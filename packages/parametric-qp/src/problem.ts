@@ -42,7 +42,7 @@ export interface ParametricQpSettings {
   /** For `simplices`: the error to reach, as a fraction of the objective's range. Default 1e-3 for one parameter, else 1e-2. */
   readonly tolerance?: number;
   /** For `simplices`. Default 5000. */
-  readonly maxRegions?: number;
+  readonly regionLimit?: number;
   /** For `simplices`: how often a first simplex may be split. Default: no limit. */
   readonly splitLimit?: number;
 }

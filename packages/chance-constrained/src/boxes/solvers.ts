@@ -70,7 +70,7 @@ function* search(
       expand: tree.expand.bind(tree),
       fields: (x: Float64Array): Partial<Answer<ChanceConstrainedFields>> => ({
         ...fieldsAt(program, x),
-        stats: { linearPrograms: f.solves },
+        stats: { linearSolves: f.solves },
       }),
     });
   } finally {

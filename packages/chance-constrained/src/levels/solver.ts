@@ -69,7 +69,7 @@ function* search(
     };
     const fields = (x: Float64Array): Partial<Answer<ChanceConstrainedFields>> => ({
       ...fieldsAt(program, x),
-      stats: { linearPrograms: f.solves },
+      stats: { linearSolves: f.solves },
     });
     const run = branchAndBound(context, { sense: program.sense, root, memoryLimit: MEMORY_LIMIT, expand, fields });
     const note = (news: Progress<ChanceConstrainedFields>): Progress<ChanceConstrainedFields> => {

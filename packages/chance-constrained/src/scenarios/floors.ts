@@ -1,4 +1,10 @@
-import { type LinearProgram, type LinearSession, linearSessions, type OpenLinearSession } from "@infimum/convex";
+import {
+  clamped,
+  type LinearProgram,
+  type LinearSession,
+  linearSessions,
+  type OpenLinearSession,
+} from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import { rowValue, type SparseRow } from "../affine.js";
 import { ProgramBuilder } from "../builder.js";
@@ -32,7 +38,7 @@ export function* floorsOf(
   const open = yield* linearSessions(context);
   const session = open(program);
   try {
-    const { x = program.lower.map((bound, j) => Math.min(Math.max(0, bound), program.upper[j])) } = session.solve();
+    const { x = clamped(program, []) } = session.solve();
     const box = yield* boxOf(session, program, new Set(rows.flatMap(({ indices }) => [...indices])));
     for (const [row, floor] of floors) {
       const own = {

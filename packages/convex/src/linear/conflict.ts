@@ -6,7 +6,7 @@ import { linearSessions } from "./session.js";
 import { solveLinear } from "./solve.js";
 
 /** Conditions that no point meets together. Unless a subproblem was too hard, none of them can be left out. */
-export interface Conflict {
+interface Conflict {
   readonly rows: number[];
   /** Variables whose lower bound takes part. */
   readonly lower: number[];

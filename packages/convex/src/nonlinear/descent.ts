@@ -11,7 +11,7 @@ import { sqpIterates } from "./sqp.js";
 type Iterates = Generator<LocalOutcome, LocalOutcome>;
 
 /** One local solve from a start. Its outcomes are in the problem's own variables and constraints. */
-export type Descent = (start: Float64Array) => Iterates;
+type Descent = (start: Float64Array) => Iterates;
 
 export function descentFor(problem: Nonlinear, options: LocalOptions): Descent {
   const { formulation, program } = problem;

@@ -16,7 +16,7 @@ import type { ExpressionConstraint, Formulation } from "./expressions.js";
 /** Whether a lower value of an expression is always at least as good (1), a higher one (−1), or neither (0). */
 type Wish = number;
 
-export interface Lifted extends Formulation {
+interface Lifted extends Formulation {
   /** What each added variable stands for, in the original variables. */
   readonly meanings: readonly Expression[];
 }

@@ -3,7 +3,7 @@ import type { Evaluator, Point } from "./point.js";
 import type { Step } from "./subproblem.js";
 
 /** How the point and the step's multipliers miss the KKT conditions. */
-export interface Optimality {
+interface Optimality {
   /** The largest error, relative to its terms or else to `unit` of the objective. */
   residual(unit: number): number;
   /** The errors in units of the objective, added up. */

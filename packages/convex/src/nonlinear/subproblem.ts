@@ -31,7 +31,7 @@ export interface Step {
   corrected(values: Float64Array): Float64Array | undefined;
 }
 
-export interface StepRequest extends QuadraticOptions {
+interface StepRequest extends QuadraticOptions {
   readonly B: DenseMatrix;
   /** No variable moves by more than this many times its scale. */
   readonly radius: number;

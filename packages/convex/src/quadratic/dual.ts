@@ -4,7 +4,7 @@ import { applyHessian, completeRows, normalOf } from "./scaled.js";
 import { LOWER, PINNED, UPPER } from "./working-set.js";
 
 /** After `infeasible`, the iterate's multiplier step holds the weights of the contradiction. */
-export type DualEnd = "feasible" | "infeasible" | "failed";
+type DualEnd = "feasible" | "infeasible" | "failed";
 
 /** Multiplier rates below this share of the largest are rounding. */
 const PIVOT = 1e-12;

@@ -4,7 +4,7 @@ import { completeRows } from "./scaled.js";
 import { LOWER, UPPER } from "./working-set.js";
 
 /** `moved` calls for another look at feasibility and optimality. After `unbounded`, the iterate's step is the ray. */
-export type PrimalEnd = "optimal" | "moved" | "unbounded" | "failed";
+type PrimalEnd = "optimal" | "moved" | "unbounded" | "failed";
 
 /** A constraint that changes by less than this share of the step does not block it. */
 const PIVOT = 1e-12;

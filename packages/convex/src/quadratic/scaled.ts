@@ -24,7 +24,7 @@ const PASSES = 4;
 const WIDEST = 2 ** 24;
 
 /** Units for the variables that balance the Hessian and the rows together (Ruiz, 2001). */
-export function variableUnits(Q: SparseMatrix, A: SparseMatrix): Float64Array {
+function variableUnits(Q: SparseMatrix, A: SparseMatrix): Float64Array {
   const n = A.columns;
   const roots = diagonalRoots(Q);
   let [logs, curved] = [0, 0];

@@ -3,10 +3,11 @@ import { recheckFollowers } from "../follower/recheck.js";
 import { valuesAt } from "../formulas/program.js";
 import { feasibilityChecker } from "./feasibility.js";
 import type { BilevelFields, BilevelProblem } from "./input.js";
+import type { BilevelSettings } from "./settings.js";
 import { type Bilevel, standardize } from "./standard.js";
 import { toStatement } from "./statement.js";
 
-export type BilevelKind = ProblemKind<BilevelProblem, Bilevel, BilevelFields, Record<string, unknown>>;
+export type BilevelKind = ProblemKind<BilevelProblem, Bilevel, BilevelFields, BilevelSettings>;
 
 export const bilevelKind: BilevelKind = {
   name: "bilevel",

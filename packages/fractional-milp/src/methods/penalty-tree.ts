@@ -32,7 +32,7 @@ export const penaltyTree = defineSolver({
   settings: settingsOf({
     penalties: setting.choice("gomory", "tomlin", "beale-small", "none"),
     branching: setting.choice("penalty", "most-fractional"),
-    search: setting.choice("depth-first", "best-bound"),
+    order: setting.choice("depth-first", "best-bound"),
     fallback: setting.choice("primal", "charnes-cooper"),
   }),
   run: (program: FractionalProgram, context: RatioContext, settings: Settings): Run<FractionalMilpFields> =>
@@ -77,7 +77,7 @@ function* run(setup: Setup, settings: Settings): Run<FractionalMilpFields> {
     offerRounded(setup, search, tableau.value.slice(0, tableau.n));
     return { bound, children: bound < search.cutoff ? branch(tableau, ratio.integer, state, settings, 1e-12) : [] };
   }
-  yield* searchRatio(setup, { root, expand, order: settings.search });
+  yield* searchRatio(setup, { root, expand, order: settings.order });
   return yield* finish(setup);
 }
 

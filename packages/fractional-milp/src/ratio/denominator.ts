@@ -12,7 +12,7 @@ import { addScaled, dot, maxAbs } from "@infimum/linalg";
 import { times, toList } from "../problem.js";
 
 /** sign·denominator ≥ least > 0 at every feasible point. */
-export interface DenominatorSign {
+interface DenominatorSign {
   readonly sign: number;
   readonly least: number;
   /** Whether that holds without integrality too. */

@@ -1,10 +1,7 @@
 import { linearValue, timesUnits } from "@infimum/convex";
-import type { Answer, Progress, SolveContext } from "@infimum/core";
+import { type Answer, closesGap, type Progress, type SolveContext } from "@infimum/core";
 import { type FractionalMilpFields, toList } from "../problem.js";
 import type { Ratio } from "./asymptote.js";
-
-/** A value and its own bound differ by this much through rounding. */
-const ROUNDING = 1e-10;
 
 /** The best point and the best bound so far, for the ratio as minimized. */
 export class RatioRecord {
@@ -59,7 +56,7 @@ export class RatioRecord {
 
   isSettled(): boolean {
     const { x, value, bound } = this;
-    return x ? value - bound <= this.allowedGap(value) + this.allowedGap(value, ROUNDING) : bound === Infinity;
+    return x ? closesGap(this, value, bound) : bound === Infinity;
   }
 
   progress(): Progress<FractionalMilpFields> {

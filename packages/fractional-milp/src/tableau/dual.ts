@@ -17,14 +17,14 @@ export function rise(tableau: Tableau, j: number, w: number, h: number): number 
   return ((h / beta) * Math.max(0, delta(tableau, j) / beta)) / (w + shift);
 }
 
-export interface DualOutcome {
+interface DualOutcome {
   /** `singular` leaves a dual feasible basis, from which another method must go on. */
   readonly status: "optimal" | "closed" | "singular";
   /** A lower bound on the ratio: at least the cutoff when `closed`, and Infinity if there is no point. */
   readonly bound: number;
 }
 
-export interface DualCounts {
+interface DualCounts {
   negativeDenominators: number;
 }
 

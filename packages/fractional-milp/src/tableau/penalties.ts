@@ -2,10 +2,10 @@ import { rise } from "./dual.js";
 import type { Tableau } from "./tableau.js";
 
 /** Each level includes those before it. */
-export type PenaltyLevel = "none" | "beale-small" | "tomlin" | "gomory";
+type PenaltyLevel = "none" | "beale-small" | "tomlin" | "gomory";
 
 /** By how much the ratio must worsen in each child of a branching. */
-export interface Penalties {
+interface Penalties {
   readonly up: number;
   readonly down: number;
 }

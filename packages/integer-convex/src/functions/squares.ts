@@ -13,7 +13,7 @@ import {
 } from "@infimum/model";
 import { residualOf, type Square, square } from "./piece.js";
 
-export interface Squares extends LinearFunction {
+interface Squares extends LinearFunction {
   readonly squares: Square[];
 }
 

@@ -25,7 +25,7 @@ export interface ConvexConstraint extends Scaled {
   readonly limit: number;
 }
 
-export interface Sample {
+interface Sample {
   /** Infinity where the value or a slope is not finite. */
   readonly value: number;
   /** The total size of the terms of the value. */

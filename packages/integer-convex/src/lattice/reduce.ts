@@ -1,7 +1,7 @@
 import { addScaled, dot } from "@infimum/linalg";
 
 /** Two whole-number matrices, by rows, each the inverse transpose of the other. */
-export interface Unimodular {
+interface Unimodular {
   /** Row i says how much of each given vector goes into the new vector i. */
   readonly mix: Float64Array[];
   readonly dual: Float64Array[];

@@ -8,7 +8,7 @@ import type { ConvexProgram } from "../problem.js";
 export const MOST_LOCATED = 32;
 
 /** Where the continuous optimum lies, and the shape {centre + shape·u : ‖u‖ ≤ 1} of the good points around it. */
-export interface Location {
+interface Location {
   /** The best point met that satisfies the constraints, if any. */
   readonly best: Float64Array | undefined;
   readonly centre: Float64Array;

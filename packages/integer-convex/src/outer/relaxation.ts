@@ -14,7 +14,7 @@ export interface Box {
 }
 
 /** What the relaxation showed about a box. */
-export interface Bounding {
+interface Bounding {
   /** Infinity if the box holds no feasible point. */
   readonly bound: number;
   /** The last optimum of the LP, unless there was none. */
@@ -108,7 +108,7 @@ export class Relaxation {
     this.record.count("linearSolves");
     let solved = this.master.solve();
     for (let reach = FIRST_REACH, round = 1; solved.status === "unbounded" && reach < LAST_REACH; round++) {
-      const nearest = box.lower.map((low, k) => Math.min(Math.max(0, low), box.upper[k]));
+      const nearest = clamped(box, []);
       const within = (bounds: Float64Array, side: number): Float64Array =>
         bounds.map((bound, k) => (Number.isFinite(bound) ? bound : nearest[k] + side * reach));
       this.master.setBox(within(box.lower, -1), within(box.upper, 1));

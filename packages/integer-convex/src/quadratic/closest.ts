@@ -1,5 +1,5 @@
 /** Minimize ‖Rz + shift‖² over whole z within bounds. R is upper triangular, n × n, by rows with the given stride. */
-export interface ClosestPoint {
+interface ClosestPoint {
   readonly R: Float64Array;
   readonly stride: number;
   readonly shift: Float64Array;

@@ -1,3 +1,4 @@
+import { clamped } from "@infimum/convex";
 import { defineSolver, type Run } from "@infimum/core";
 import { type DenseMatrix, dot, norm2, qr, zeros } from "@infimum/linalg";
 import { isSquare, residualOf, type Square } from "../functions/piece.js";
@@ -96,7 +97,7 @@ function* enumerate(record: ConvexRecord, basis: Float64Array[], isBoxed: boolea
     return { search: new Enumeration(problem), atOrigin: dot(shift, shift) };
   };
   // Measured from a good point, the values lose no digits to a distant origin.
-  let origin: Float64Array = lower.map((bound, j) => Math.min(Math.max(0, bound), upper[j]));
+  let origin = clamped({ lower, upper }, []);
   for (let round = 0; round < 2; round++) {
     const first = start(origin)?.search;
     if (first?.advance(basis.length) === "point") origin = combine(origin, basis, first.z);

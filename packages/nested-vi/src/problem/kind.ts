@@ -85,7 +85,29 @@ export interface NestedVi extends Regions {
   readonly ownRows: number;
 }
 
-export type NestedViKind = ProblemKind<NestedViProblem, NestedVi, NestedViFields, Record<string, unknown>>;
+/** All but the first are for `nested-vi/averaging`. */
+export interface NestedViSettings {
+  /** How far below zero an affine map's least curvature may lie, relative to its size. Default 1e-8. */
+  readonly monotonicityTolerance?: number;
+  /** `power`, the default, is min(1, stepSize/k^stepPower). `recursive` is γ ← γ(1 − stepDecay·γ). */
+  readonly stepRule?: "power" | "recursive";
+  /** Default 0.5, as for the next two. */
+  readonly stepSize?: number;
+  readonly stepPower?: number;
+  readonly stepDecay?: number;
+  /** The subproblem of weight τ is solved to τ^−accuracyPower. Default 2. */
+  readonly accuracyPower?: number;
+  /** The accuracy of the last subproblem. Default 1e-3. */
+  readonly tolerance?: number;
+  /** What measures that accuracy. Default `gap`. */
+  readonly test?: "gap" | "residual";
+  /** Whether the iterates are averaged. Default true. */
+  readonly averaging?: boolean;
+  /** Solves only the subproblem of this weight. */
+  readonly fixedWeight?: number;
+}
+
+export type NestedViKind = ProblemKind<NestedViProblem, NestedVi, NestedViFields, NestedViSettings>;
 
 export const nestedViKind: NestedViKind = {
   name: "nested-vi",

@@ -65,7 +65,7 @@ export function vectorCallback(callback: (x: Float64Array) => Vector, size: numb
   return (x: Float64Array, out: Float64Array): Float64Array => {
     const value = guarded(x);
     if (value?.length !== size) {
-      throw new CallbackError({ code: "shape-mismatch", path, message: `The function must return ${size} numbers.` });
+      throw new CallbackError({ code: "callback-result", path, message: `The function must return ${size} numbers.` });
     }
     out.set(value);
     return out;
@@ -87,7 +87,7 @@ export function matrixCallback(
       if (cause instanceof InfimumError && cause.code === "not-finite")
         return toMatrix({ rows: size, columns: size, entries: [] }, path);
       const message = `The function must return a ${size}×${size} matrix.`;
-      throw new CallbackError({ code: "shape-mismatch", path, message, cause });
+      throw new CallbackError({ code: "callback-result", path, message, cause });
     }
   };
 }

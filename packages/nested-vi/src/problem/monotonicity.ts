@@ -29,7 +29,7 @@ type Context = Pick<SolveContext, "random" | "throwIfStopped">;
 const ROUNDING = 1e-12;
 const LARGEST_DENSE = 1500;
 
-export interface Checked {
+interface Checked {
   /** It gives the same inequality on the region as the map that was checked. */
   readonly map: VectorMap;
   readonly isProved: boolean;

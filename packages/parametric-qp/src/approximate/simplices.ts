@@ -6,7 +6,7 @@ import { Mesh, type Node, type Simplex } from "./mesh.js";
 
 const settings = settingsOf({
   tolerance: setting.optional(setting.positive(1)),
-  maxRegions: setting.whole(5000),
+  regionLimit: setting.whole(5000),
   splitLimit: setting.optional(setting.whole(0, 0)),
 });
 
@@ -31,7 +31,7 @@ export const simplices = defineSolver({
   *run(
     problem: PreparedProblem,
     context: SolveContext<ParametricQpFields>,
-    { tolerance: wanted, maxRegions, splitLimit = Infinity }: SettingValues<typeof settings>,
+    { tolerance: wanted, regionLimit, splitLimit = Infinity }: SettingValues<typeof settings>,
   ): Run<ParametricQpFields> {
     const survey = new Survey(problem, context, "simplices");
     // The simplices needed grow as tolerance^(−dimension/2).
@@ -62,7 +62,7 @@ export const simplices = defineSolver({
         const own = leaf.depth < splitLimit && leaf.diameter > 1e-11 ? urgency(leaf, limit) : 0;
         if (own > most) [worst, most] = [k, own];
       });
-      if (worst < 0 || leaves.length + leaves[worst].splitAt.filter(Boolean).length - 1 > maxRegions) break;
+      if (worst < 0 || leaves.length + leaves[worst].splitAt.filter(Boolean).length - 1 > regionLimit) break;
       leaves.splice(worst, 1, ...mesh.split(leaves[worst]));
       yield survey.progress(leaves.length, findings);
     }

@@ -34,7 +34,8 @@ interface Ending {
 
 /**
  * Solves a convex QP and gives a basis that proves its status. Undefined after numerical trouble. `solveQuadratic` only
- * supplies a guess: a cell needs a nonsingular basis, also without an optimum, and signs judged without a fixed tolerance.
+ * supplies a guess: it has no basis where there is no optimum, as at one point in nine of random programs, and the cells
+ * there need one too.
  */
 export function solveQp(qp: Qp, warm?: Basis, poll?: Poll): QpOutcome | undefined {
   const ending = pivotFromAnyStart(qp, warm ?? guessBasis(qp, poll), poll);
