@@ -216,3 +216,17 @@ test("a bound that is written as a constraint proves convexity too", async () =>
   const result = await solve({ variables: { n: {} }, minimize: "100/n + n", subjectTo: ["2*n >= 2"] });
   expect(result).toMatchObject({ status: "optimal", objective: expect.closeTo(20, 6) });
 });
+
+test("multipliers that were huge far away do not excuse a slope later", async () => {
+  const { status, objective } = await solve({
+    variables: {
+      a: { lower: 1000, upper: 1005 },
+      b: { lower: 0, upper: 5 },
+      c: { lower: -1000, upper: -995 },
+      d: { lower: -1000 },
+    },
+    minimize: "(a - 1004)^2 + 3*(b - 1.5)^2 + (c + 1000)^2 + (d + 997.5)^2 + exp(0.2*b + 0.3*(d + 1000) + 0.4) + 50",
+    subjectTo: ["(a - 1000)^2 + b^2 + (c + 1000)^2 + (d + 1000)^2 <= 36"],
+  });
+  expect([status, objective]).toEqual(["optimal", expect.closeTo(53.87427, 4)]);
+});

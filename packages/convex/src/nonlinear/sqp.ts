@@ -61,7 +61,9 @@ export function* sqpIterates(
     const price = Math.max(penalties.price, scale);
     step = findStep(problem, point, { B, radius, weights: penalties.weights, price, activeSet: step?.activeSet, poll });
 
-    const kkt = step && optimality(problem, point, step, maxAbs(first.g), secant ? undefined : H);
+    // Curvature from multipliers that have since fallen would excuse any slope.
+    const isCurrent = !secant && weights.every((weight, i) => Math.abs(weight) <= 10 * Math.abs(step?.duals[i] ?? 0));
+    const kkt = step && optimality(problem, point, step, maxAbs(first.g), isCurrent ? H : undefined);
     if (step) penalties.cover(step, scale);
     // However small the slope, a step that only the radius holds back may lead a long way.
     const isSettled = step && step.forgone <= 1e-15 * unit;
