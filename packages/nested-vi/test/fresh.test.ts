@@ -75,3 +75,20 @@ test("Newton–Krylov steps solve a badly conditioned problem without its Jacobi
   expect(Math.max(...x.map((entry, j) => Math.abs(entry - (4 * (j + 1) * (n - j)) / (n + 1) ** 2)))).toBeLessThan(1e-6);
   expect(stats.evaluations).toBeLessThan(5000);
 });
+
+test("a steep component far from zero does not hide the force on another", async () => {
+  const [a, b, c] = ["(a + 1e4)", "(b - 1e4)", "(c - 1e4)"];
+  const { status, values } = await optimizer.solve(
+    createModel({
+      variables: { a: { lower: -1e4, upper: -9996 }, b: {}, c: { lower: 1e4 } },
+      equilibrium: {
+        operator: [
+          `6*${a} - 6*${b} - ${c} - 3 + ${a}^3`,
+          `-4*${a} + 10*${b} - 5*${c} + 2 + ${b}^3`,
+          `${a} - 3*${b} + 10*${c} - 8 + ${c}^3`,
+        ],
+      },
+    }),
+  );
+  expect(status === "feasible" || Math.abs(values.b - 1e4) < 1).toBe(true);
+});

@@ -67,15 +67,16 @@ export function* inBalancedUnits(
     context.report({ best: (): Answer<NestedViFields> => doubted });
     const x = Float64Array.from(answer.x);
     const isOptimal = isSolved(context, problem, answer.residuals);
-    // The selection's slopes can keep a variable in units in which the operator's force on it is lost.
-    const separate = problem.select ? finder.separateResidual(x, view.units) / ALIKE ** 2 : 0;
+    // A selection's slopes, or a steep component's, can keep a variable in units in which the force on it is lost.
+    const separate =
+      problem.select || !problem.operator.affine ? finder.separateResidual(x, view.units) / ALIKE ** 2 : 0;
     const measured = { ...answer.residuals, lower: Math.max(answer.residuals.lower, separate) };
     finder.favoursOperator ||= isOptimal && !isSolved(context, problem, measured);
     const units: Float64Array = yield* pass === 1 ? finder.afresh(x, view.units) : finder.after(x, view.units);
     const next: View | "infeasible" = yield* viewAt(x, units, view);
     if (next === "infeasible") return doubted;
     const residuals = magnified(measured, view, next);
-    if (isSolved(context, problem, residuals)) {
+    if (isSolved(context, problem, residuals) && !finder.hasFailed) {
       return { ...answer, status: "optimal", assumptions: view.setup.assumptions, residuals, stats };
     }
     if (pass === MOST_PASSES || (!isOptimal && areAlike(view, next))) return { ...doubted, residuals, stats };

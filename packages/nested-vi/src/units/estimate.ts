@@ -26,6 +26,8 @@ export class UnitFinder {
   isShared: boolean;
   /** Whether the operator's slopes come before the selection's where the two call for different units. */
   favoursOperator = false;
+  /** Whether the last estimate ended far from even, so that residuals in its units prove nothing. */
+  hasFailed = false;
   private readonly problem: NestedVi;
   /** The operator, any selection, and the gradients of the curved constraints. */
   private readonly maps: readonly VectorMap[];
@@ -122,6 +124,7 @@ export class UnitFinder {
       const size = sizeOf(units, readings);
       const isEven = shares.every((share) => share === 0 || isWithin(share, uneven));
       if (!isEven) uneven = EVEN;
+      this.hasFailed = !!limit && ![size, ...shares].every((ratio) => ratio === 0 || isWithin(ratio, FAR_TOO_LARGE));
       // The slope of a map that is not affine changes with the reach, so the size is approached by halves.
       const wanted = isWithin(size, OFF_SCALE) ? 1 : Math.sqrt(size);
       const growth = limit ? wanted : Math.min(LONGEST_STEP, Math.max(1 / LONGEST_STEP, wanted));

@@ -44,7 +44,7 @@ export function read(
     }
     for (let j = 0; j < x.length; j++) {
       const change = Math.abs(value[j] - force[j]);
-      if (change > 1e-13 * Math.abs(force[j]) && change < Infinity)
+      if (change > 1e-13 * Math.abs(force[j]) && change < OVERFLOW)
         slopes[j] = Math.max(slopes[j], (change * units[j]) / reach);
     }
   }
