@@ -28,7 +28,10 @@ const MOST_TERMS = 100_000;
 
 /** The base-2 logarithm of each variable's likely size. All are 0 for an ordinary problem. */
 export function variableSizes(magnitudes: Magnitudes, { lower, upper }: Box): Float64Array {
-  const reach = Float64Array.from(lower, (least, j) => Math.log2(Math.max(-least, upper[j]) || 1));
+  // A variable that is far from zero is no larger for that than the room it has to move.
+  const reach = Float64Array.from(lower, (least, j) =>
+    Math.log2(Math.min(Math.max(-least, upper[j]) || 1, Math.max(1, upper[j] - least))),
+  );
   const ones = new Float64Array(lower.length);
   const before = magnitudes.evaluate(ones).spreads;
   const count = magnitudes.comparisons.reduce((total, { terms }) => total + terms.length, 0);

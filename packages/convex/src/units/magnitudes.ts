@@ -1,5 +1,5 @@
 import { forEachEntry } from "@infimum/linalg";
-import { type Box, type Expression, type ExpressionNode, topologicalOrder } from "@infimum/model";
+import { type Box, type Expression, type ExpressionNode, termsOf, topologicalOrder } from "@infimum/model";
 
 /** A size, as its base-2 logarithm: log + Σ exponent·unknown. The unknowns are the variables' sizes, then the sums'. */
 export interface Magnitude {
@@ -99,9 +99,12 @@ export class Magnitudes {
         return this.compare(args);
       case "log":
         return constantSize(1);
-      default:
-        this.compare([a, constantSize(1)]);
+      default: {
+        // An exponential or a wave changes over a distance of 1, however far its argument is shifted.
+        const { terms, weights } = termsOf(node.args[0]);
+        this.compare([this.compare(terms.map((term, k) => this.of(term, weights[k]))), constantSize(1)]);
         return constantSize(1);
+      }
     }
   }
 }
