@@ -1,7 +1,7 @@
-import { clamped } from "@infimum/convex";
+import { clamped, type ExpressionConstraint } from "@infimum/convex";
 import type { Vector } from "@infimum/linalg";
 import { degreeOf, type Epigraph, type Expression, epigraphOf, product, termsOf, variablesOf } from "@infimum/model";
-import { type Bounds, type Limit, valuesAt, withFree } from "../formulas/program.js";
+import { type Bounds, valuesAt, withFree } from "../formulas/program.js";
 import { type Balance, balance } from "../units/balance.js";
 import type { StatedLevel, Statement } from "./statement.js";
 
@@ -12,7 +12,7 @@ export interface Follower {
   readonly factors: readonly number[];
   readonly objectives: readonly Expression[];
   /** Each involves one of its variables. */
-  readonly constraints: readonly Limit[];
+  readonly constraints: readonly ExpressionConstraint[];
   readonly response: "optimal" | "kkt";
 }
 
@@ -28,7 +28,7 @@ export interface Bilevel extends Bounds, Omit<Balance, "factors"> {
   /** What each of the leader's objectives was multiplied by, besides the sign. */
   readonly factors: readonly number[];
   readonly objectives: readonly Expression[];
-  readonly constraints: readonly Limit[];
+  readonly constraints: readonly ExpressionConstraint[];
   readonly followers: readonly Follower[];
   /** The variables that no follower chooses. */
   readonly leaders: readonly number[];
@@ -85,7 +85,7 @@ export function standardize(statement: Statement): Bilevel {
 
 /** Moves a limit on one variable of the level into its bounds. True if the limit is no longer needed. */
 export function absorbed(
-  { expression, lower, upper }: Limit,
+  { expression, lower, upper }: ExpressionConstraint,
   bounds: Bounds,
   owns: (variable: number) => boolean,
 ): boolean {

@@ -1,10 +1,11 @@
 import { branchAndBound, type Child, type Expansion, type OpenNode, type Search } from "@infimum/branch";
+import type { ExpressionConstraint } from "@infimum/convex";
 import type { Answer, Run, SolveContext, Task } from "@infimum/core";
 import { maxAbs } from "@infimum/linalg";
 import type { BilevelFields } from "../bilevel/input.js";
 import { type Bilevel, completed, firstPoint } from "../bilevel/standard.js";
 import { ASSUMED, admission, type Checked, fieldsOf, unboundedAnswer } from "../follower/admit.js";
-import { expressionsOf, holding, type Limit } from "../formulas/program.js";
+import { expressionsOf, holding } from "../formulas/program.js";
 import { isConvexLimit, isLinear, isPseudoconvex, isSmooth } from "../formulas/shape.js";
 import { hasOneObjective, ignoresLeader } from "../kkt/structure.js";
 import { fallingRay } from "../nonlinear/unbounded.js";
@@ -53,7 +54,7 @@ export function isEfficientSetProblem(problem: Bilevel): true | string {
   if (!ignoresLeader(follower)) return "the follower depends on the leader's variables";
   if (problem.integer.includes(1)) return "a variable is integer";
   const limits = [...problem.constraints, ...follower.constraints];
-  const isTwoSided = ({ lower, upper }: Limit): boolean => lower > -Infinity && upper < Infinity;
+  const isTwoSided = ({ lower, upper }: ExpressionConstraint): boolean => lower > -Infinity && upper < Infinity;
   if (limits.some((limit) => isTwoSided(limit) && !isLinear(limit))) return "a nonlinear constraint has two sides";
   if (
     ![...follower.objectives, ...expressionsOf(follower.constraints)].every((f) => isSmooth(f, problem, follower.owns))

@@ -1,4 +1,4 @@
-import { clamped, expressionProgram } from "@infimum/convex";
+import { clamped, type ExpressionConstraint, expressionProgram, type Formulation } from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import { maxAbs } from "@infimum/linalg";
 import {
@@ -14,25 +14,16 @@ import {
 } from "@infimum/model";
 import type { Bilevel, Follower } from "../bilevel/standard.js";
 import { type LocalContext, solveLocally } from "../formulas/local.js";
-import {
-  atMost,
-  difference,
-  holding,
-  type Limit,
-  type Program,
-  valueAt,
-  valuesAt,
-  withFree,
-} from "../formulas/program.js";
+import { atMost, difference, holding, valueAt, valuesAt, withFree } from "../formulas/program.js";
 import { isLinear } from "../formulas/shape.js";
 import { type FlowOutcome, flowToRest } from "./flow.js";
 
 /** Finds a KKT point, which for these programs is a global minimum. */
-type Minimizer = (program: Program, start: Float64Array) => Task<FlowOutcome>;
+type Minimizer = (program: Formulation, start: Float64Array) => Task<FlowOutcome>;
 
 export function minimizer(context: LocalContext, method: "sqp" | "neurodynamic"): Minimizer {
   const options = { tolerance: 1e-7, steps: 500, poll: context.throwIfStopped };
-  return (program: Program, start: Float64Array): Task<FlowOutcome> =>
+  return (program: Formulation, start: Float64Array): Task<FlowOutcome> =>
     method === "sqp"
       ? solveLocally(context, program, start, { tolerance: 1e-9, feasibilityTolerance: 1e-13 })
       : flowToRest(expressionProgram(program), clamped(program, start), options);
@@ -82,7 +73,7 @@ export class Outcomes {
   /** φ: the leader's best over the points whose outcome is at most `upper`, and at least `lower` where that is convex. */
   *bound(upper: Float64Array, lower: Float64Array | undefined, start: Float64Array): Task<Bounding> {
     const { problem, follower } = this;
-    const levels = follower.objectives.flatMap((f, k): Limit[] => {
+    const levels = follower.objectives.flatMap((f, k): ExpressionConstraint[] => {
       const ratio = this.ratios[k];
       const beyond = (level: number): Expression => sum(ratio ?? [f, 1], [1, -level]);
       return [
@@ -146,7 +137,7 @@ export class Outcomes {
   }
 
   /** Minimizes the largest violation of the inequalities. A positive minimum proves that they cannot all hold. */
-  private *deepestPoint(program: Program, start: Float64Array): Task<Float64Array | "empty" | undefined> {
+  private *deepestPoint(program: Formulation, start: Float64Array): Task<Float64Array | "empty" | undefined> {
     const size = start.length;
     const sides = program.constraints.flatMap(({ expression, lower, upper }) => [
       ...(upper < Infinity ? [difference(expression, upper)] : []),

@@ -1,20 +1,13 @@
+import type { ExpressionConstraint, Formulation } from "@infimum/convex";
 import { degreeOf, differentiable, type Expression, substitute, sum, variable } from "@infimum/model";
 import type { Bilevel, Follower } from "../bilevel/standard.js";
-import {
-  atMost,
-  type Bounds,
-  expressionsOf,
-  type Limit,
-  type Program,
-  valuesAt,
-  withFree,
-} from "../formulas/program.js";
+import { atMost, type Bounds, expressionsOf, valuesAt, withFree } from "../formulas/program.js";
 import { isConvexLimit, isLinear, isPseudoconvex } from "../formulas/shape.js";
 
 /** A follower's problem once the leader has decided, in the follower's own variables. */
 export interface Choice extends Bounds {
   readonly objectives: readonly Expression[];
-  readonly constraints: readonly Limit[];
+  readonly constraints: readonly ExpressionConstraint[];
   /** The response under examination, and its objectives. */
   readonly y: Float64Array;
   readonly values: Float64Array;
@@ -62,7 +55,7 @@ function unitOf(objective: Expression, value: number, variables: readonly number
 }
 
 /** Minimizes the loss against y, in units. With several objectives that is the largest loss, in one more variable. */
-export function lossProgram({ objectives, constraints, values, units, lower, upper }: Choice): Program {
+export function lossProgram({ objectives, constraints, values, units, lower, upper }: Choice): Formulation {
   const losses = objectives.map((f, k) =>
     sum([f, -(Number.isFinite(values[k]) ? values[k] : 0)], [1 / units[k], 1 / units[k]]),
   );

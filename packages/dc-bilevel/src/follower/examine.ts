@@ -1,11 +1,11 @@
 import type { Incumbent } from "@infimum/branch";
-import { solveLinear } from "@infimum/convex";
+import { type Formulation, solveLinear } from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import { linearForm } from "@infimum/model";
 import type { FollowerReport } from "../bilevel/input.js";
 import type { Bilevel, Follower } from "../bilevel/standard.js";
 import type { LocalContext } from "../formulas/local.js";
-import { type Program, rowsOf, valuesAt } from "../formulas/program.js";
+import { rowsOf, valuesAt } from "../formulas/program.js";
 import { withoutPairs } from "../kkt/system.js";
 import { explore } from "../tree/explore.js";
 import { canLift } from "../tree/lift.js";
@@ -71,7 +71,7 @@ export function* bestResponse(context: LocalContext, choice: Choice, starts = st
   return exact ?? (yield* improve(choice, starts, context.throwIfStopped));
 }
 
-function* solveIfLinear(context: LocalContext, program: Program): Task<Improvement | undefined> {
+function* solveIfLinear(context: LocalContext, program: Formulation): Task<Improvement | undefined> {
   const { lower, upper } = program;
   const objective = linearForm(program.objective, lower.length);
   const rows = objective && rowsOf(program.constraints, lower.length);

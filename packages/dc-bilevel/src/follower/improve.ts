@@ -1,9 +1,16 @@
-import { clamped, expressionProgram, type LocalOutcome, minimizeLocally, solveQuadratic } from "@infimum/convex";
+import {
+  clamped,
+  expressionProgram,
+  type Formulation,
+  type LocalOutcome,
+  minimizeLocally,
+  solveQuadratic,
+} from "@infimum/convex";
 import { createRandom, type Task } from "@infimum/core";
 import type { Vector } from "@infimum/linalg";
 import { degreeOf, isConvexOn, quadraticForm } from "@infimum/model";
 import { randomPoint } from "../formulas/local.js";
-import { type Program, rowsOf } from "../formulas/program.js";
+import { rowsOf } from "../formulas/program.js";
 import { isLinear } from "../formulas/shape.js";
 import { type Choice, isConvexChoice, lossProgram } from "./choice.js";
 
@@ -24,7 +31,7 @@ export function trustedValue({ status, objective, violation, duals, rowDuals }: 
 }
 
 /** A local solver for one program, from any start. */
-export function descentOn(program: Program, poll: () => void): (start: Vector) => Task<LocalOutcome> {
+export function descentOn(program: Formulation, poll: () => void): (start: Vector) => Task<LocalOutcome> {
   const prepared = expressionProgram(program, { poll });
   const options = { poll, iterationLimit: 100, tolerance: 1e-9, feasibilityTolerance: 1e-11 };
   return (start: Vector): Task<LocalOutcome> => minimizeLocally(prepared, clamped(program, start), options);
@@ -49,7 +56,7 @@ export function* improve(choice: Choice, starts: number, poll: () => void): Task
   return best;
 }
 
-function solveIfQuadratic(program: Program, y: Float64Array, poll: () => void): Improvement | undefined {
+function solveIfQuadratic(program: Formulation, y: Float64Array, poll: () => void): Improvement | undefined {
   const { lower, upper, constraints, objective: formula } = program;
   if (degreeOf(formula) > 2 || !constraints.every(isLinear) || !isConvexOn(formula, program)) return undefined;
   const objective = quadraticForm(formula, lower.length);

@@ -1,6 +1,7 @@
 import {
   clamped,
   expressionProgram,
+  type Formulation,
   type LinearContext,
   type LocalOptions,
   type LocalOutcome,
@@ -9,14 +10,14 @@ import {
 import type { Random, Task } from "@infimum/core";
 import type { Vector } from "@infimum/linalg";
 import { type Expression, power, termsOf } from "@infimum/model";
-import type { Bounds, Program } from "./program.js";
+import type { Bounds } from "./program.js";
 
 export type LocalContext = LinearContext;
 
 /** SQP on a program in formulas. A shorter start is padded with zeros. */
 export function solveLocally(
   { throwIfStopped: poll }: Pick<LocalContext, "throwIfStopped">,
-  program: Program,
+  program: Formulation,
   start: Vector,
   options: LocalOptions = {},
 ): Task<LocalOutcome> {

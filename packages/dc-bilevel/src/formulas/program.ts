@@ -1,30 +1,18 @@
+import type { ExpressionConstraint, Formulation } from "@infimum/convex";
 import { excess } from "@infimum/core";
 import type { Vector } from "@infimum/linalg";
 import { differentiable, type Expression, type LinearRows, linearRows, sum } from "@infimum/model";
-
-/** lower ≤ expression ≤ upper. */
-export interface Limit {
-  readonly expression: Expression;
-  readonly lower: number;
-  readonly upper: number;
-}
 
 export interface Bounds {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
 }
 
-/** A one-level minimization in formulas. */
-export interface Program extends Bounds {
-  readonly objective: Expression;
-  readonly constraints: readonly Limit[];
-}
-
-export function atMost(expression: Expression, upper: number): Limit {
+export function atMost(expression: Expression, upper: number): ExpressionConstraint {
   return { expression, lower: -Infinity, upper };
 }
 
-export function equalTo(expression: Expression, value: number): Limit {
+export function equalTo(expression: Expression, value: number): ExpressionConstraint {
   return { expression, lower: value, upper: value };
 }
 
@@ -32,12 +20,12 @@ export function difference(a: Expression, b: Expression): Expression {
   return sum([a, b], [1, -1]);
 }
 
-export function expressionsOf(limits: readonly Limit[]): Expression[] {
+export function expressionsOf(limits: readonly ExpressionConstraint[]): Expression[] {
   return limits.map(({ expression }) => expression);
 }
 
 /** Undefined unless every limit is linear. */
-export function rowsOf(limits: readonly Limit[], size: number): LinearRows | undefined {
+export function rowsOf(limits: readonly ExpressionConstraint[], size: number): LinearRows | undefined {
   return linearRows(
     limits.map((limit) => ({ ...limit, reference: 0 })),
     size,
@@ -52,7 +40,7 @@ export function valueAt(expression: Expression, x: Vector): number {
   return valuesAt([expression], x)[0];
 }
 
-export function violationAt({ lower, upper, constraints }: Omit<Program, "objective">, x: Vector): number {
+export function violationAt({ lower, upper, constraints }: Omit<Formulation, "objective">, x: Vector): number {
   const values = valuesAt(expressionsOf(constraints), x);
   let worst = 0;
   for (const [i, limit] of constraints.entries()) worst = Math.max(worst, excess(values[i], limit.lower, limit.upper));

@@ -1,3 +1,4 @@
+import type { ExpressionConstraint } from "@infimum/convex";
 import {
   type Box,
   degreeOf,
@@ -9,9 +10,8 @@ import {
   topologicalOrder,
   variablesOf,
 } from "@infimum/model";
-import type { Limit } from "./program.js";
 
-export function isLinear({ expression }: Limit): boolean {
+export function isLinear({ expression }: ExpressionConstraint): boolean {
   return degreeOf(expression) <= 1;
 }
 
@@ -29,7 +29,7 @@ export function isPseudoconvex(expression: Expression, box: Box): boolean {
 }
 
 /** Whether the points of the box that meet the limit are known to form a convex set. */
-export function isConvexLimit({ expression, lower, upper }: Limit, box: Box): boolean {
+export function isConvexLimit({ expression, lower, upper }: ExpressionConstraint, box: Box): boolean {
   return (
     (upper === Infinity || isPseudoconvex(expression, box)) &&
     (lower === -Infinity || isPseudoconvex(product(-1, expression), box))

@@ -1,8 +1,9 @@
+import type { ExpressionConstraint, Formulation } from "@infimum/convex";
 import { unitScale } from "@infimum/linalg";
 import { degreeOf, type Expression, product, sum, termsOf, variable } from "@infimum/model";
 import type { Bilevel, Follower } from "../bilevel/standard.js";
 import { partials } from "../formulas/derivative.js";
-import { atMost, difference, equalTo, type Limit, type Program } from "../formulas/program.js";
+import { atMost, difference, equalTo } from "../formulas/program.js";
 import { involves } from "../formulas/shape.js";
 
 /** A multiplier that must be zero unless a constraint, or a variable, is at one of its ends. */
@@ -30,7 +31,7 @@ export interface Lagrangian {
 }
 
 /** A minimization with complementarity constraints. Multipliers come after the problem's variables. */
-export interface KktSystem extends Program {
+export interface KktSystem extends Formulation {
   readonly integer: Uint8Array;
   /** The number of variables before the multipliers. */
   readonly primalSize: number;
@@ -63,7 +64,7 @@ export function kktSystem(problem: Bilevel, fritzJohn = false): KktSystem {
 }
 
 /** A program as a system with nothing to complement. */
-export function withoutPairs(program: Program): KktSystem {
+export function withoutPairs(program: Formulation): KktSystem {
   const primalSize = program.lower.length;
   const primalCount = program.constraints.length;
   return { ...program, integer: new Uint8Array(primalSize), primalSize, primalCount, pairs: [], lagrangians: [] };
@@ -79,7 +80,7 @@ export function slackOf(system: KktSystem, { of, index, side }: Pair): Expressio
 }
 
 /** The program in which the marked pairs have no slack, and the others no multiplier. */
-export function branchOf(system: KktSystem, isTight: ArrayLike<number>): Program {
+export function branchOf(system: KktSystem, isTight: ArrayLike<number>): Formulation {
   const [lower, upper, constraints] = [system.lower.slice(), system.upper.slice(), [...system.constraints]];
   system.pairs.forEach(({ multiplier, of, index, side }, k) => {
     if (!isTight[k]) upper[multiplier] = 0;
@@ -97,8 +98,8 @@ export function branchOf(system: KktSystem, isTight: ArrayLike<number>): Program
 class Builder {
   readonly lower: number[];
   readonly upper: number[];
-  readonly primal: Limit[];
-  readonly dual: Limit[] = [];
+  readonly primal: ExpressionConstraint[];
+  readonly dual: ExpressionConstraint[] = [];
   readonly pairs: Pair[] = [];
   private readonly fritzJohn: boolean;
 
@@ -156,7 +157,7 @@ class Builder {
     return gradient;
   }
 
-  private dualTerms(limit: Limit, of: Pair["of"], index: number, isShare: boolean): DualTerm[] {
+  private dualTerms(limit: ExpressionConstraint, of: Pair["of"], index: number, isShare: boolean): DualTerm[] {
     const { expression, lower, upper } = limit;
     if (lower === upper && !isShare) {
       return [{ multiplier: this.multiplier(-Infinity, Infinity), expression, end: lower, sign: 0 }];

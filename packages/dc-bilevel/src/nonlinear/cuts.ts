@@ -1,4 +1,4 @@
-import { solveQuadratic } from "@infimum/convex";
+import { type ExpressionConstraint, solveQuadratic } from "@infimum/convex";
 import { asDense, asSparse, identity, zeros } from "@infimum/linalg";
 import {
   differentiable,
@@ -13,11 +13,11 @@ import {
 } from "@infimum/model";
 import type { Bilevel, Follower } from "../bilevel/standard.js";
 import { choiceAt } from "../follower/choice.js";
-import { atMost, difference, expressionsOf, type Limit } from "../formulas/program.js";
+import { atMost, difference, expressionsOf } from "../formulas/program.js";
 import { isDefinedOn } from "../formulas/shape.js";
 
 /** The follower does no worse than a rival response: f(x, y) ≤ f(x, rival(x)). */
-export interface ValueCut extends Limit {
+export interface ValueCut extends ExpressionConstraint {
   /** Whether the rival is feasible for every decision of the leader, so that no solution is cut off anywhere. */
   readonly isGlobal: boolean;
 }

@@ -1,3 +1,4 @@
+import type { ExpressionConstraint } from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import { addScaled, maxAbs } from "@infimum/linalg";
 import { degreeOf, type Expression, rangeOf, substitute, sum, variable } from "@infimum/model";
@@ -6,7 +7,7 @@ import { choiceAt } from "../follower/choice.js";
 import { bestResponse } from "../follower/examine.js";
 import { partials } from "../formulas/derivative.js";
 import type { LocalContext } from "../formulas/local.js";
-import { type Bounds, copyOf, expressionsOf, type Limit, withFree } from "../formulas/program.js";
+import { type Bounds, copyOf, expressionsOf, withFree } from "../formulas/program.js";
 import { involves, isDefinedOn } from "../formulas/shape.js";
 
 /** How far along a ray the follower is solved, to guess how its response moves. */
@@ -91,7 +92,7 @@ class Ray {
     return rangeOf(formula, { lower: this.box.lower, upper: this.box.upper.with(this.z.length, 0) });
   }
 
-  private holds({ lower, upper }: Pick<Limit, "lower" | "upper">, formula: Expression): boolean {
+  private holds({ lower, upper }: Pick<ExpressionConstraint, "lower" | "upper">, formula: Expression): boolean {
     const [[least, most], [fall, rise]] = [this.startOf(formula), this.slopeOf(formula)];
     return (
       (upper === Infinity || (most <= upper + 1e-8 && rise <= 0)) &&

@@ -1,5 +1,6 @@
+import type { ExpressionConstraint } from "@infimum/convex";
 import { degreeOf, type Expression, product, substitute, sum, variable } from "@infimum/model";
-import { equalTo, type Limit } from "../formulas/program.js";
+import { equalTo } from "../formulas/program.js";
 import { hasLinearConstraints } from "../kkt/structure.js";
 import type { Lagrangian } from "../kkt/system.js";
 
@@ -13,7 +14,7 @@ import type { Lagrangian } from "../kkt/system.js";
 export function strongDuality(
   { follower, gradient, terms }: Lagrangian,
   greatest: (formula: Expression) => number,
-): Limit | undefined {
+): ExpressionConstraint | undefined {
   const slopes = [...gradient];
   if (!hasLinearConstraints(follower) || slopes.some(([, slope]) => degreeOf(slope) > 1)) return undefined;
   const rests = substitute(

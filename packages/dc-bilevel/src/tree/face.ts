@@ -1,4 +1,4 @@
-import { type Rows, solveQuadratic } from "@infimum/convex";
+import { type Formulation, type Rows, solveQuadratic } from "@infimum/convex";
 import {
   addScaled,
   asDense,
@@ -16,7 +16,7 @@ import {
   zeros,
 } from "@infimum/linalg";
 import { type QuadraticForm, quadraticForm } from "@infimum/model";
-import { type Bounds, type Program, rowsOf } from "../formulas/program.js";
+import { type Bounds, rowsOf } from "../formulas/program.js";
 
 /** Above this many variables the dense factorizations cost more than they save. */
 const LARGEST = 300;
@@ -31,7 +31,7 @@ export class Face {
     this.region = region;
   }
 
-  static of({ objective, constraints, lower, upper }: Program): Face | undefined {
+  static of({ objective, constraints, lower, upper }: Formulation): Face | undefined {
     const form = lower.length <= LARGEST ? quadraticForm(objective, lower.length) : undefined;
     const rows = form && rowsOf(constraints, lower.length);
     return form && rows && new Face(form, { lower, upper, rows });

@@ -1,3 +1,4 @@
+import type { ExpressionConstraint } from "@infimum/convex";
 import { forEachEntry, SparseBuilder, symmetricEigen } from "@infimum/linalg";
 import {
   type Expression,
@@ -13,7 +14,7 @@ import {
   variable,
   variablesOf,
 } from "@infimum/model";
-import { expressionsOf, type Limit } from "../formulas/program.js";
+import { expressionsOf } from "../formulas/program.js";
 import type { KktSystem, Pair } from "../kkt/system.js";
 import { type CurveTerm, type Lifted, type LiftedPair, RowList, type Term } from "./lifted.js";
 
@@ -55,7 +56,7 @@ export class Lifter {
     this.objective = this.affine(system.objective, monomials ? "monomials" : "objective");
   }
 
-  add({ expression, lower, upper }: Limit): undefined {
+  add({ expression, lower, upper }: ExpressionConstraint): undefined {
     const { entries, constant } = this.affine(expression);
     this.rows.add(entries, lower - constant, upper - constant);
   }
@@ -74,7 +75,7 @@ export class Lifter {
     };
   }
 
-  private addWithSlack({ expression, lower, upper }: Limit): number {
+  private addWithSlack({ expression, lower, upper }: ExpressionConstraint): number {
     const { entries, constant } = this.affine(expression);
     const slack = this.column(lower - constant, upper - constant);
     this.rows.add([...entries, [slack, -1]], 0, 0);
