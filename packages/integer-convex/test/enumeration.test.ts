@@ -120,3 +120,12 @@ test.each([1e-6, 1e6])("a variable that only the objective shows to be of size 1
   const result = await solveWhole({ objective, lower: 0, integer: [true, false] });
   expect([result.status, 1e6 * result.objective]).toEqual(["optimal", expect.closeTo(0.0625 - 2, 5)]);
 });
+
+test("the steep slope of a tiny variable does not widen a small callback's gap", async () => {
+  const objective = {
+    value: ([k, y]) => 1e-5 * ((k - 2.25) ** 2 + (100 * y - 3) ** 2 + 1),
+    gradient: ([k, y]) => [2e-5 * (k - 2.25), 2e-3 * (100 * y - 3)],
+  };
+  const result = await solveWhole({ objective, lower: 0, integer: [true, false] });
+  expect([result.status, 1e5 * result.objective]).toEqual(["optimal", expect.closeTo(1.0625, 5)]);
+});
