@@ -3,7 +3,7 @@ import { type Box, clamp, copyBox, highest, isBounded } from "./program.js";
 /** A value this near to a whole number counts as one. */
 const WHOLE = 1e-7;
 
-/** A range that starts beyond this is left unexplored, and its bound keeps counting. */
+/** An endless range that starts beyond this is left unexplored, and its bound keeps counting. */
 const FARTHEST = 1e9;
 
 export function fractionOf(value: number): number {
@@ -14,11 +14,14 @@ function isFractional(value: number): boolean {
   return fractionOf(value) > WHOLE;
 }
 
+export function isRemote({ lower, upper }: Box, j: number): boolean {
+  return (lower[j] > FARTHEST && upper[j] === Infinity) || (upper[j] < -FARTHEST && lower[j] === -Infinity);
+}
+
 /** Whether the range is wide enough, and near enough, for a split to mean anything. */
-export function canSplit({ lower, upper }: Box, j: number): boolean {
-  if (lower[j] > FARTHEST && upper[j] === Infinity) return false;
-  if (upper[j] < -FARTHEST && lower[j] === -Infinity) return false;
-  return upper[j] - lower[j] >= 1e-11 * Math.min(Math.abs(lower[j]), Math.abs(upper[j])) + 1e-15;
+export function canSplit(box: Box, j: number): boolean {
+  const { lower, upper } = box;
+  return !isRemote(box, j) && upper[j] - lower[j] >= 1e-11 * Math.min(Math.abs(lower[j]), Math.abs(upper[j])) + 1e-15;
 }
 
 /** The box in two parts, cut near x. The part that holds x comes first. */

@@ -24,7 +24,7 @@ export function pointFields(x: Float64Array): QcqpFields {
 }
 
 /** The share of its terms by which rounding may move the objective. It matters where large terms cancel to near 0. */
-const NOISE = 3e-14;
+export const NOISE = 3e-14;
 
 /**
  * A tree over the program's points. Where the objective moves in steps, bounds are rounded up to the next. A bound that

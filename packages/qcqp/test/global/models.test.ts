@@ -77,6 +77,30 @@ test.each([
   expect(objective).toBeCloseTo(optimum, 3);
 });
 
+// On the constraint, each objective is linear in a variable that can grow without limit.
+test.each([
+  ["8*x*y - 4*y^2 + x + y", "-2 <= 2*y^2 - 4*x*y + x - 2*y <= -1"],
+  ["2*y^2 - 2*x^2 - 2*x", "x^2 - y^2 - x = 1"],
+  ["2*x^2 - y^2", "y^2 - 2*x^2 + y = 1"],
+])("%s falls for ever along a hyperbola, so no bound is claimed", async (minimize, constraint) => {
+  const model = createModel({ variables: free, minimize, subjectTo: [constraint] });
+  const { status, bound } = await createOptimizer({ plugins: [qcqp()] }).solve(model, {
+    ...options,
+    iterationLimit: 150,
+  });
+  expect([status, bound]).toEqual([expect.stringMatching(/^(feasible|unbounded)$/), null]);
+});
+
+test("a point that is feasible and better by rounding alone is passed over", async () => {
+  const model = createModel({
+    variables: free,
+    minimize: "5*x - 20*x*y - 4*y^2",
+    subjectTo: ["4*x*y + y^2 - x <= -1"],
+  });
+  const { objective } = await createOptimizer({ plugins: [qcqp()] }).solve(model, { ...options, iterationLimit: 150 });
+  expect(objective).toBeCloseTo(5, 4);
+});
+
 test.each([
   ["negative curvature", { variables: positive, minimize: "x^2 - 3*x*y + y^2", subjectTo: ["-1 <= x - y <= 1"] }],
   ["a flat ray from a distant start", { variables: positive, minimize: "y*(1e7 - x)", subjectTo: ["x <= 2e7"] }],

@@ -4,7 +4,7 @@ import type { Task } from "@infimum/core";
 import type { Vector } from "@infimum/linalg";
 import { type Box, clamp, copyBox, indicesWhere, isBounded, isLinear, termsOf, valueAt } from "../program.js";
 import { Propagator } from "../propagate.js";
-import type { Job } from "../search.js";
+import { type Job, NOISE } from "../search.js";
 import { Covers, nearestWhole } from "./linear.js";
 import { IntegerMoves } from "./moves.js";
 import { restricted, toNonlinear } from "./restriction.js";
@@ -55,7 +55,11 @@ export class Incumbents {
     const { objective, lower, upper, integer } = this.job.program;
     const x = lower.map((least, j) => clamp(integer[j] ? Math.round(point[j]) : point[j], least, upper[j]));
     const value = valueAt(objective, x);
-    return value < (search.incumbent?.value ?? Infinity) && this.isFeasible(x) && search.offer(value, x);
+    const { incumbent } = search;
+    if (!(value < (incumbent?.value ?? Infinity))) return false;
+    // Far enough out, rounding alone makes a point look both feasible and better.
+    const doubt = incumbent ? NOISE * (termsOf(objective, x) - termsOf(objective, incumbent.point)) : 0;
+    return value + doubt < (incumbent?.value ?? Infinity) && this.isFeasible(x) && search.offer(value, x);
   }
 
   /** Fixes the integers near the point, then moves the other variables to a local minimum. */

@@ -1,6 +1,6 @@
 import type { Child, Expansion, Incumbent, OpenNode, Search } from "@infimum/branch";
 import type { Task } from "@infimum/core";
-import { canSplit, fractionOf, PseudoCosts, type Rounding, roundingTo, splitBox } from "../branching.js";
+import { canSplit, fractionOf, isRemote, PseudoCosts, type Rounding, roundingTo, splitBox } from "../branching.js";
 import type { OpenNodeSession } from "../lifted/dense-session.js";
 import type { Lifting } from "../lifted/lifting.js";
 import { LinearRelaxation, type LinearStart } from "../lifted/relaxation.js";
@@ -98,6 +98,9 @@ export class SpatialSearch {
   private *expand(node: Node, search: Points): Task<Expansion<State>> {
     const box = copyBox(node.state);
     if (!this.propagate(box, search.cutoff)) return { bound: Infinity };
+    // There a relaxation loses the linear terms beside the products, so it would prove nothing.
+    if (this.lifting.isNonconvex.some((flag, j) => flag && isRemote(box, j)))
+      return { bound: node.bound, children: [] };
     yield;
     const [found, bounding] = yield* this.bound(node, box, search);
     const { bound, x } = found;
