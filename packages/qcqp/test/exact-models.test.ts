@@ -57,6 +57,12 @@ const cases = [
     1,
   ],
   [
+    "a repeat that the equalities make constant",
+    min(xy, "(x - 1)^2 + 2", "x + y == 0.7", "(x + y)*(x + y + 0.1) == 0.56", "3*(x + y)*(x + y + 0.1) + 1 == 2.68"),
+    "few-constraints",
+    2,
+  ],
+  [
     "fixed variables",
     max({ ...xy, z: { lower: 3, upper: 3 }, w: { lower: 0, upper: 0 } }, "x*y + z", "x^2 + y^2 + z^2 + w^2 <= 25"),
     "few-constraints",

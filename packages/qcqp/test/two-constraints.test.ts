@@ -19,6 +19,18 @@ test.each(["whole", "faint", "generic"])("on %s data no search beats the answer,
   }
 });
 
+test("a square held at zero leaves its whole plane feasible, in any coordinates", async () => {
+  const form = (...entries) => ({ quadratic: diagonal(...entries), linear: [0, 0] });
+  const constraints = [
+    { ...form(1, 1), upper: 1 },
+    { ...form(0, 1), upper: 0 },
+  ];
+  for (let seed = 0; seed < 30; seed++) {
+    const result = await solveQcqp(disguise({ objective: form(1, 0), constraints }, createRandom(seed), 0));
+    expect([result.status, result.objective]).toEqual(["optimal", expect.closeTo(0, 9)]);
+  }
+});
+
 test("finds an ellipsoid as the sum of two hyperboloids", async () => {
   const constraints = [
     { quadratic: diagonal(2, -1), upper: 1 },

@@ -9,10 +9,11 @@ import {
   scaled,
 } from "@infimum/linalg";
 import { solveEqualities } from "../one-constraint/equalities.js";
-import { pointOn, restrict } from "../one-constraint/quadric.js";
+import { pointOn, restrict, termsAt } from "../one-constraint/quadric.js";
 import { balance, factorFor, inUnits, toQuadric } from "../one-constraint/scale.js";
 import type { QuadraticConstraint } from "../problem.js";
 import { sparseIdentity } from "../projection/problem.js";
+import { snapped } from "../rounding.js";
 
 /** The rows and the bounds, as equalities and as inequalities. Those with no side are dropped. */
 export function splitLinear({ rows, lower, upper }: Polyhedron): Record<"equalities" | "inequalities", Rows> {
@@ -56,10 +57,12 @@ export function mostViolated({ matrix, lower, upper }: Rows, x: readonly number[
   };
 }
 
+type Limited = QuadraticFunction & Partial<QuadraticConstraint>;
+
 /** Coordinates on the solutions of some equalities. Functions keep their values, and so multipliers keep theirs. */
 interface Coordinates {
   readonly size: number;
-  express<Given extends QuadraticFunction>(q: Given): Given;
+  express<Given extends Limited>(q: Given): Given;
   point(y: readonly number[]): number[];
   vector(y: readonly number[]): number[];
 }
@@ -78,11 +81,14 @@ export function coordinatesOn(
   return (
     flat && {
       size: flat.basis.rows,
-      express<Given extends QuadraticFunction>(q: Given): Given {
+      express<Given extends Limited>(q: Given): Given {
         const factor = factorFor(q, units);
-        const { matrix, half, constant } = restrict(inUnits(toQuadric(q), units, factor, stop), flat, stop);
+        const whole = inUnits(toQuadric(q), units, factor, stop);
+        const { matrix, half, constant } = restrict(whole, flat, stop);
         scaled(1 / factor, matrix.data, matrix.data);
-        return { ...q, quadratic: matrix, linear: scaled(2 / factor, half), constant: constant / factor };
+        const sides = [q.lower ?? -Infinity, q.upper ?? Infinity];
+        const level = snapped(constant / factor, sides, termsAt(whole, flat.origin) / factor);
+        return { ...q, quadratic: matrix, linear: scaled(2 / factor, half), constant: level };
       },
       point: (y: readonly number[]): number[] => given(pointOn(flat, Float64Array.from(y))),
       vector: (y: readonly number[]): number[] => given(multiplyTransposedVector(flat.basis, y)),

@@ -32,6 +32,8 @@ import type { Qcqp, QuadraticConstraint } from "../problem.js";
 /** q ≤ 0, where q is Σ weights[i]·(constraint i − one of its bounds). */
 export interface Side extends Quadric {
   readonly weights: Float64Array;
+  /** The least size to take its terms for, since its constant has errors of its own. */
+  readonly doubt?: number;
 }
 
 /**
@@ -184,9 +186,10 @@ export function toBallForm(
     factor: sign * factor,
     sides: rest.map((other) => {
       const [q, weight] = mapped(other);
-      // Far from the origin a side's value is mostly cancellation, and what rounding leaves must not cut points off.
+      // The constant is what a cancellation left, and its error must not cut points off. The tolerances cover some.
       const noise = 4 * Number.EPSILON * weight * exactTermsAt(other, centre);
-      return { ...q, constant: q.constant - (noise > NEGLIGIBLE ? noise : 0), weights: scaled(weight, other.weights) };
+      const [constant, doubt] = [q.constant - Math.max(0, noise - NEGLIGIBLE), Math.min(1, noise / NEGLIGIBLE)];
+      return { ...q, constant, doubt, weights: scaled(weight, other.weights) };
     }),
     isSphere,
     weights: scaled(1 / depth, side.weights),

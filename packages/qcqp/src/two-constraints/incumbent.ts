@@ -8,12 +8,12 @@ import {
   times,
   valueAt,
 } from "../one-constraint/quadric.js";
-import type { BallProblem } from "./ball-form.js";
+import type { BallProblem, Side } from "./ball-form.js";
 import { type KktPoint, polish, towardFeasible } from "./newton.js";
 
 /** How far q(y) is uncertain, per unit of relative error in the data and in y. */
-export function sensitivity(q: Quadric, y: Float64Array): number {
-  return exactTermsAt(q, y) + 2 * norm2(halfGradient(q, y)) * norm2(y) + 1e-18;
+export function sensitivity(q: Quadric & Pick<Side, "doubt">, y: Float64Array): number {
+  return exactTermsAt(q, y) + 2 * norm2(halfGradient(q, y)) * norm2(y) + (q.doubt ?? 0) + 1e-18;
 }
 
 export function holds(q: Quadric, y: Float64Array, tolerance = NEGLIGIBLE): boolean {
