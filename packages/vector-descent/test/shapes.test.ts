@@ -26,6 +26,11 @@ test.each([
     parabolas,
   ],
   ["a tiny constraint", over(["x", "y"], "1e-9*(x^2 + y^2) <= 1e-9"), arc],
+  [
+    "a huge, distant constraint with variables on both sides",
+    over(["x - 2025", "y - 1000"], "1e9*(x - 2025)^2 <= 1e9*(1 - (y - 1000)^2)"),
+    arc,
+  ],
   ["a huge equality, twice", over(["x", "y"], "1e6*x^2 = 1e6 - 1e6*y^2", "2*x^2 + 2*y^2 + 1 = 3"), arc],
   ["an ellipse with axes 1e12 apart", over(["1e6*x", "1e-6*y"], "1e12*x^2 + 1e-12*y^2 <= 1"), arc],
   ["an equality between units 1e12 apart", over(["(1e6*x)^2", "(1e-6*y - 1)^2"], "1e6*x = 1e-6*y"), parabolas],

@@ -3,6 +3,7 @@ import { addScaled, maxAbs, norm2, scaled } from "@infimum/linalg";
 import { addInto, allFinite, type Evaluator, largest, type Meter } from "../functions/evaluator.js";
 import { type Aim, Scalarization } from "./aim.js";
 import type { Linearization, Linearizer, Row } from "./linearizer.js";
+import { type Moves, movesWithin } from "./moves.js";
 import { EDGE, type Program } from "./program.js";
 import type { Piece, Step, StepModel, Stepper } from "./stepper.js";
 
@@ -34,8 +35,6 @@ const NEAR = 1e-7;
 const FEASIBLE = 1e-9;
 /** What a run that can go no further may still violate. */
 const TOLERATED = 2e-7;
-/** An entry this small beside its step is rounding. At a cusp such as |x|^0.8 its slope would spoil the curvature. */
-const DUST = 1e-12;
 const FAR = 1e12;
 
 /**
@@ -49,6 +48,7 @@ export function minimax(setup: LocalSetup, aim: Aim, start: Float64Array): Task<
 class Minimax {
   private readonly setup: LocalSetup;
   private readonly aim: Scalarization;
+  private readonly moves: Moves;
   private readonly start: Float64Array;
   private readonly goalCount: number;
   private at: Iterate;
@@ -64,6 +64,7 @@ class Minimax {
     this.setup = setup;
     this.goalCount = setup.program.goals.length;
     this.aim = new Scalarization(aim, this.goalCount);
+    this.moves = movesWithin(setup.program.region, setup.stepper.units, setup.linearizer.kinkCount > 0);
     this.start = start;
     this.at = this.differentiate(start, this.evaluate(start));
   }
@@ -92,7 +93,7 @@ class Minimax {
       const needed = 2 * this.limitScales.reduce((total, _, i) => total + step.limitWeights[i], 0);
       this.penalty = Math.max(needed, (this.penalty + needed) / 2, violation > FEASIBLE ? 1e-3 : 0);
       const noise = this.aim.noise(values);
-      const travel = maxAbs(this.between(this.start, x));
+      const travel = maxAbs(this.moves.between(this.start, x));
       const error = this.error(step, slopes) * Math.max(1, travel);
       const gain = Math.abs(step.value) - noise;
       const isFeasible = Math.max(violation, this.excess(values)) <= FEASIBLE;
@@ -101,11 +102,11 @@ class Minimax {
       if (travel > FAR) return this.outcome("diverged");
 
       const next = this.search(model, step, this.penalty * violation - step.value, noise);
-      const moved = next ? maxAbs(this.between(x, next.x)) : 0;
+      const moved = next ? maxAbs(this.moves.between(x, next.x)) : 0;
       if (next?.slopes) {
         const [before, after] = [this.lagrangian(step, slopes), this.lagrangian(step, next.slopes)];
         if (this.hitsWall(next.x, before, after)) continue;
-        stepper.learn(this.between(x, next.x), addScaled(after, -1, before));
+        stepper.learn(this.moves.between(x, next.x), addScaled(after, -1, before));
         if (moved >= 0.99 * this.radius) this.radius *= 4;
         this.nearby.push(this.at);
         this.at = next;
@@ -113,19 +114,34 @@ class Minimax {
       if (moved > NEAR) failures = 0;
       else if (++failures > 20 + Math.min(2 * program.size, 60)) break;
       else if (moved < maxAbs(step.d) / 2) this.probe(step.d, failures);
-      this.nearby = this.nearby.filter((other) => maxAbs(this.between(other.x, this.at.x)) <= 4 * NEAR);
+      this.nearby = this.nearby.filter((other) => maxAbs(this.moves.between(other.x, this.at.x)) <= 4 * NEAR);
       this.nearby = this.nearby.slice(-Math.min(2 * program.size + 4, 60));
       yield;
     }
     if (isNearlyCritical) return this.outcome("critical");
-    return this.outcome(maxAbs(this.between(this.start, this.at.x)) > Math.sqrt(FAR) ? "diverged" : "stalled");
+    return this.outcome(maxAbs(this.moves.between(this.start, this.at.x)) > Math.sqrt(FAR) ? "diverged" : "stalled");
   }
 
   private outcome(end: LocalOutcome["end"]): LocalOutcome {
-    const { x, values } = this.at;
+    const { x, values } = this.inside();
     const isFeasible =
       allFinite(values) && this.excess(values) <= TOLERATED && this.violation(values) <= 1e3 * TOLERATED;
     return { x, goals: values.slice(0, this.goalCount), end: isFeasible ? end : "infeasible" };
+  }
+
+  /** A steep limit can be broken by the last bits of x. A step of about that size clears it. */
+  private inside(): Pick<Iterate, "x" | "values"> {
+    const { x, values, slopes } = this.at;
+    if (!slopes || !(this.excess(values) > TOLERATED && this.violation(values) <= FEASIBLE)) return this.at;
+    const d = new Float64Array(x.length);
+    for (const [i, { gradient }] of this.limitRows(slopes).entries())
+      if (values[this.goalCount + i] > TOLERATED) addInto(d, -1, gradient.subarray(0, d.length));
+    for (let t = this.violation(values), tries = 0; tries < 8 && t <= FEASIBLE; t *= 4, tries++) {
+      const trial = this.moves.along(x, t, d);
+      const reached = this.evaluate(trial);
+      if (allFinite(reached) && this.excess(reached) <= TOLERATED) return { x: trial, values: reached };
+    }
+    return this.at;
   }
 
   private evaluate(x: Float64Array): Float64Array {
@@ -137,29 +153,6 @@ class Minimax {
   private differentiate(x: Float64Array, values: Float64Array): Iterate {
     this.setup.meter.jacobians++;
     return { x, values, slopes: this.setup.linearizer.at(x, this.setup.stepper.units) };
-  }
-
-  /** The step from a to b, in the variables' units. */
-  private between(a: Float64Array, b: Float64Array): Float64Array {
-    const { units } = this.setup.stepper;
-    const step = new Float64Array(a.length);
-    for (let j = 0; j < a.length; j++) step[j] = (b[j] - a[j]) / units[j];
-    return step;
-  }
-
-  /** x + t·d within the bounds, and exactly on one, or on a kink at zero, that it misses only by rounding. */
-  private along(t: number, d: Float64Array): Float64Array {
-    const { lower, upper } = this.setup.program.region;
-    const { units } = this.setup.stepper;
-    const out = this.at.x.slice();
-    const dust = this.setup.linearizer.kinkCount > 0 ? DUST * t * maxAbs(d) : 0;
-    for (let j = 0; j < out.length; j++) {
-      const change = t * d[j] * units[j];
-      const value = Math.abs(out[j] + change) <= dust * units[j] ? 0 : out[j] + change;
-      const rounding = 1e-15 * Math.abs(change);
-      out[j] = value <= lower[j] + rounding ? lower[j] : value >= upper[j] - rounding ? upper[j] : value;
-    }
-    return out;
   }
 
   private excess(values: Float64Array): number {
@@ -241,13 +234,13 @@ class Minimax {
     const ceiling = largest(this.history) + noise;
     const length = maxAbs(step.d);
     for (let t = 1, tries = 0; tries < 60 && (t === 1 || t * length > NEAR / 1e3); tries++) {
-      let x = this.along(t, step.d);
+      let x = this.moves.along(this.at.x, t, step.d);
       let values = this.evaluate(x);
       const reached = this.merit(values);
       const isEnough = (): boolean => this.merit(values) <= ceiling - 1e-4 * t * Math.max(0, predicted);
       const corrected = t === 1 && !isEnough() && this.correct(model, step, values);
       if (corrected) {
-        x = this.along(1, corrected);
+        x = this.moves.along(this.at.x, 1, corrected);
         values = this.evaluate(x);
       }
       const next = isEnough() ? this.differentiate(x, values) : undefined;
@@ -282,7 +275,7 @@ class Minimax {
 
   /** A step that fails so close to x points across a kink. The gradient from there corrects the model. */
   private probe(d: Float64Array, failures: number): void {
-    const x = this.along(Math.min(1, NEAR / maxAbs(d)), d);
+    const x = this.moves.along(this.at.x, Math.min(1, NEAR / maxAbs(d)), d);
     this.nearby.push(this.differentiate(x, this.at.values));
     if (failures % 8 === 0) this.setup.stepper.forget();
   }
@@ -297,7 +290,7 @@ class Minimax {
     const violation = this.violation(values);
     if (step === undefined || violation - step.value <= 1e-9 * violation) return false;
     for (let t = 1; t > 1e-6; t /= 2) {
-      const trial = this.along(t, step.d);
+      const trial = this.moves.along(this.at.x, t, step.d);
       const reached = this.evaluate(trial);
       if (!allFinite(reached) || this.violation(reached) > violation - 0.1 * t * (violation - step.value)) continue;
       if (t === 1) this.radius *= 4;
