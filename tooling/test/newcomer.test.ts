@@ -49,6 +49,11 @@ const cases = {
     ],
     ["a ratio that only approaches its limit", max({ x: count }, "x/(x + 1)"), "unattained"],
     ["no whole solution", min({ x: whole, y: whole }, "x", ["2*x + 4*y + 1 = 8"]), "infeasible"],
+    [
+      "a forgotten bound behind a small named total",
+      min({ x: { upper: 3e6 }, total: free }, "total", ["total = 1e-10*x"]),
+      "unbounded",
+    ],
     ["a forgotten bound", min(xy, "x + y", ["x >= 0"]), "unbounded"],
     ["absolute deviations", min(xy, "abs(x - 1) + abs(y - 2) + abs(x + y - 7)"), 4],
     ["a kink that does not bound", min(xy, "abs(x - y) - x"), "unbounded"],

@@ -1,4 +1,12 @@
-import { type LinearProgress, linearValue, solveLinear } from "@infimum/convex";
+import {
+  estimateSizes,
+  type LinearProgress,
+  linearValue,
+  overUnits,
+  rowsInUnits,
+  solveLinear,
+  timesUnits,
+} from "@infimum/convex";
 import { type Answer, defineSolver, type Run, type SolveContext, signOf } from "@infimum/core";
 import {
   type FractionalMilpFields,
@@ -21,7 +29,13 @@ export const linear = defineSolver({
 
 function* run(program: FractionalProgram, context: SolveContext<FractionalMilpFields>): Run<FractionalMilpFields> {
   const sign = signOf(program);
-  const objective = times(sign, program.numerator);
+  // The engine misjudges rows that mix very different units. A large MILP keeps its big-Ms as they were written.
+  const units =
+    program.integer.includes(1) && !isSmall(program) ? program.lower.map(() => 1) : estimateSizes(program).units;
+  const [lower, upper] = [overUnits(program.lower, units), overUnits(program.upper, units)];
+  const objective = times(sign, { ...program.numerator, linear: timesUnits(program.numerator.linear, units) });
+  const restated = { ...program, lower, upper, objective, rows: rowsInUnits(program.rows, units) };
+  const restored = (x: Float64Array): number[] => toList(timesUnits(x, units));
   let [best, proved] = [Infinity, -Infinity];
   const onProgress = ({ x, bound, nodes }: LinearProgress): void => {
     proved = Math.max(proved, bound);
@@ -31,24 +45,24 @@ function* run(program: FractionalProgram, context: SolveContext<FractionalMilpFi
       return;
     }
     best = linearValue(objective, x);
-    const answer = (): Answer<FractionalMilpFields> => ({ status: "feasible", x: toList(x) });
+    const answer = (): Answer<FractionalMilpFields> => ({ status: "feasible", x: restored(x) });
     context.report({ ...news, objective: sign * best, best: answer });
   };
 
   const { iterationLimit, gap } = context;
   const options = { iterationLimit, gap, absoluteGap: context.allowedGap(0), confirm: isSmall(program), onProgress };
-  const outcome = yield* solveLinear(context, { ...program, objective }, options);
+  const outcome = yield* solveLinear(context, restated, options);
   const { status, x, ray, duals, reducedCosts, iterations } = outcome;
   const stats = { iterations };
   if (status === "infeasible") return { status, stats };
-  if (status === "unbounded") return { status, ray: ray && toList(ray), stats };
-  const found = { x: x && toList(x), objective: sign * outcome.objective, bound: sign * outcome.bound, stats };
+  if (status === "unbounded") return { status, ray: ray && restored(ray), stats };
+  const found = { x: x && restored(x), objective: sign * outcome.objective, bound: sign * outcome.bound, stats };
   if (status === "optimal") {
     return {
       ...found,
       status,
       duals: duals && toList(duals, sign),
-      reducedCosts: reducedCosts && toList(reducedCosts, sign),
+      reducedCosts: reducedCosts && toList(overUnits(reducedCosts, units), sign),
     };
   }
   const limit = iterations >= iterationLimit ? "iteration-limit" : "time-limit";
