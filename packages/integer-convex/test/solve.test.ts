@@ -56,6 +56,13 @@ describe("statuses", () => {
     expect(result).toMatchObject({ status: "feasible", bound: null, warnings: [expect.stringMatching(/without end/)] });
   });
 
+  test("an objective that falls for ever through a kink is not called optimal", async () => {
+    const objective = "3*x[0] + 3*x[1] + max(5*x[0] + x[1] - 5, x[1] - 5*x[0] - 1)";
+    const rows = { matrix: [[1, 1]], upper: -5 };
+    const result = await solveWhole({ objective, lower: [-1000, null], upper: [1000, 6], rows });
+    expect(result).toMatchObject({ status: "feasible", bound: null });
+  });
+
   test("a ray proves nothing without a feasible point", async () => {
     const around = (upper) => ({ size: 2, objective: "x[1]", constraints: [{ formula: "(x[0] - 0.5)^2", upper }] });
     expect(await solveWhole(around(0.3))).toMatchObject({ status: "unbounded", ray: [0, -1] });

@@ -23,18 +23,20 @@ const REACHES = [1e4, 1e8, 1e12];
 
 /**
  * Shrinks an ellipsoid around the continuous optimum until it has room for about one lattice point. It needs neither
- * smoothness nor good conditioning. It only guides the search, so nothing is proved here.
+ * smoothness nor good conditioning. It only guides the search, so nothing is proved here. Undefined if the optimum
+ * lies beyond reach: at a point so far out, an LP in the objective's units would see no slope at all.
  */
-export function* locate(program: ConvexProgram, anchor: Float64Array): Task<Location> {
-  for (let k = 0; ; k++) {
-    const lower = program.lower.map((bound, j) => (bound > -Infinity ? bound : anchor[j] - REACHES[k]));
-    const upper = program.upper.map((bound, j) => (bound < Infinity ? bound : anchor[j] + REACHES[k]));
+export function* locate(program: ConvexProgram, anchor: Float64Array): Task<Location | undefined> {
+  for (const reach of REACHES) {
+    const lower = program.lower.map((bound, j) => (bound > -Infinity ? bound : anchor[j] - reach));
+    const upper = program.upper.map((bound, j) => (bound < Infinity ? bound : anchor[j] + reach));
     const location = yield* shrink({ ...program, lower, upper }, anchor);
     const isHemmed = (location.best ?? location.centre).some(
-      (value, j) => program.upper[j] - program.lower[j] === Infinity && Math.abs(value - anchor[j]) > 0.9 * REACHES[k],
+      (value, j) => program.upper[j] - program.lower[j] === Infinity && Math.abs(value - anchor[j]) > 0.9 * reach,
     );
-    if (!isHemmed || k === REACHES.length - 1) return location;
+    if (!isHemmed) return location;
   }
+  return undefined;
 }
 
 interface Slab {
