@@ -1,6 +1,6 @@
-import { clamped, estimateSizes, overUnits, rowsInUnits, timesUnits } from "@infimum/convex";
-import { maxAbs, type Vector } from "@infimum/linalg";
-import { type Expression, sum, variable } from "@infimum/model";
+import { clamped, estimateSizes, overUnits, rowsInUnits, stackRows, timesUnits } from "@infimum/convex";
+import { forEachEntry, maxAbs, SparseBuilder, type Vector } from "@infimum/linalg";
+import { sum, variable } from "@infimum/model";
 import type { SparseRow } from "./affine.js";
 import { marginalQuantile } from "./laws/cdf.js";
 import type { Block, ChanceProgram } from "./program.js";
@@ -10,26 +10,33 @@ type Sizes = Pick<ChanceProgram, "units" | "objectiveScale">;
 
 /** An LP's tolerances are absolute, so they swallow a tiny variable, and the cost of a huge one. */
 export function sizesOf(program: Omit<ChanceProgram, keyof Sizes>): Sizes {
-  const { objective, lower, upper, blocks } = program;
-  const variables = Array.from(lower, (_, j) => variable(j));
-  const formulaOf = ({ indices, values }: SparseRow): Expression =>
-    sum(
-      Array.from(indices, (j) => variables[j]),
-      Array.from(values),
-    );
+  const { objective, lower, upper, rows, blocks } = program;
   const random = blocks.flatMap(sizedRows);
-  const { units, objectives, constraints } = estimateSizes({
+  const builder = new SparseBuilder();
+  random.forEach(([{ indices, values }], i) => {
+    for (let k = 0; k < indices.length; k++) builder.add(i, indices[k], values[k]);
+  });
+  const [matrix, limits] = [
+    builder.build(random.length, lower.length),
+    Float64Array.from(random, ([, limit]) => limit),
+  ];
+  const costs = Array.from(objective.linear, (cost, j) => (lower[j] === upper[j] ? 0 : cost));
+  const { units, objectives } = estimateSizes({
     ...program,
     objectives: [
       sum(
-        variables,
-        Array.from(objective.linear, (cost, j) => (lower[j] === upper[j] ? 0 : cost)),
+        costs.map((_, j) => variable(j)),
+        costs,
       ),
     ],
-    constraints: random.map(([row, limit]) => ({ expression: formulaOf(row), lower: limit, upper: limit })),
+    rows: stackRows(rows, { matrix, lower: limits, upper: limits }),
   });
   // Units are rough. If every random row is met by a fraction of them, the objective is as much smaller.
-  const fraction = finiteSize(random.map(([, limit], i) => limit / constraints[i].size));
+  const terms = new Float64Array(limits.length);
+  forEachEntry(matrix, (i, j, value) => {
+    terms[i] = Math.max(terms[i], Math.abs(value) * units[j]);
+  });
+  const fraction = finiteSize(Array.from(limits, (limit, i) => limit / terms[i]));
   return { units, objectiveScale: objectives[0].size * Math.min(1, fraction || 1) };
 }
 

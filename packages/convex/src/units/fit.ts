@@ -24,7 +24,7 @@ const [BOUND_TRUST, ONE_TRUST] = [0.1, 0.005];
 const [ROUNDS, ITERATIONS] = [6, 60];
 
 /** The fit cannot be stopped, so a problem with more terms than this is sized by its bounds alone. */
-const MOST_TERMS = 100_000;
+export const MOST_TERMS = 100_000;
 
 /** The base-2 logarithm of each variable's likely size. All are 0 for an ordinary problem. */
 export function variableSizes(magnitudes: Magnitudes, { lower, upper }: Box): Float64Array {

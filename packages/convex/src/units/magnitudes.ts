@@ -14,6 +14,9 @@ interface Comparison {
   readonly trust: number;
 }
 
+/** In a quadratic form of a higher order, a term counts only if it doubles the largest so far in its row. */
+const MOST_IN_FULL = 300;
+
 export function constantSize(value: number): Magnitude {
   return { log: Math.log2(Math.abs(value)), powers: [] };
 }
@@ -79,8 +82,11 @@ export class Magnitudes {
         return this.compare([...args, constantSize(node.constant)]);
       case "quadratic": {
         const terms: Magnitude[] = [];
+        const largest = new Float64Array(args.length);
         forEachEntry(node.matrix, (i, j, value) => {
-          if (i <= j) terms.push(times(constantSize(value), times(args[i], args[j])));
+          if (i > j || (args.length > MOST_IN_FULL && Math.abs(value) <= 2 * largest[i])) return;
+          largest[i] = Math.abs(value);
+          terms.push(times(constantSize(value), times(args[i], args[j])));
         });
         return this.compare(terms, 1 / Math.max(2, terms.length / args.length));
       }

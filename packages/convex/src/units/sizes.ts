@@ -1,7 +1,7 @@
 import { type Expression, termsOf } from "@infimum/model";
 import type { Polyhedron, Rows } from "../input/polyhedron.js";
 import type { ExpressionConstraint } from "../nonlinear/expressions.js";
-import { ORDINARY, variableSizes } from "./fit.js";
+import { MOST_TERMS, ORDINARY, variableSizes } from "./fit.js";
 import { constantSize, logOf, type Magnitude, Magnitudes } from "./magnitudes.js";
 
 /** All that is known of a problem's numbers. */
@@ -50,10 +50,13 @@ export function estimateSizes(problem: SizedProblem): Sizes {
     return limited(ofTerms(expression), lower - constant, upper - constant);
   });
   const { rows } = problem;
-  for (let i = 0; rows && i < rows.matrix.rows; i++)
+  const hasTooMany = rows !== undefined && rows.matrix.values.length > MOST_TERMS;
+  for (let i = 0; rows && !hasTooMany && i < rows.matrix.rows; i++)
     limited(rowTerms(magnitudes, rows, i), rows.lower[i], rows.upper[i]);
 
-  const sizes = variableSizes(magnitudes, problem).map((size, j) => (problem.integer?.[j] ? 0 : size));
+  const sizes = variableSizes(hasTooMany ? new Magnitudes(problem) : magnitudes, problem).map((size, j) =>
+    problem.integer?.[j] ? 0 : size,
+  );
   const { unknowns } = magnitudes.evaluate(sizes);
   const measure = (magnitude: Magnitude, leastFactor: number): FormulaSize => {
     const log = logOf(magnitude, unknowns);
