@@ -8,7 +8,7 @@ import type { ConvexProgram } from "../problem.js";
 export const MOST_LOCATED = 32;
 
 /** Where the continuous optimum lies, and the shape {centre + shape·u : ‖u‖ ≤ 1} of the good points around it. */
-interface Location {
+export interface Location {
   /** The best point met that satisfies the constraints, if any. */
   readonly best: Float64Array | undefined;
   readonly centre: Float64Array;
@@ -23,20 +23,18 @@ const REACHES = [1e4, 1e8, 1e12];
 
 /**
  * Shrinks an ellipsoid around the continuous optimum until it has room for about one lattice point. It needs neither
- * smoothness nor good conditioning. It only guides the search, so nothing is proved here. Undefined if the optimum
- * lies beyond reach: at a point so far out, an LP in the objective's units would see no slope at all.
+ * smoothness nor good conditioning. It only guides the search, so nothing is proved here.
  */
-export function* locate(program: ConvexProgram, anchor: Float64Array): Task<Location | undefined> {
-  for (const reach of REACHES) {
-    const lower = program.lower.map((bound, j) => (bound > -Infinity ? bound : anchor[j] - reach));
-    const upper = program.upper.map((bound, j) => (bound < Infinity ? bound : anchor[j] + reach));
+export function* locate(program: ConvexProgram, anchor: Float64Array): Task<Location> {
+  for (let k = 0; ; k++) {
+    const lower = program.lower.map((bound, j) => (bound > -Infinity ? bound : anchor[j] - REACHES[k]));
+    const upper = program.upper.map((bound, j) => (bound < Infinity ? bound : anchor[j] + REACHES[k]));
     const location = yield* shrink({ ...program, lower, upper }, anchor);
     const isHemmed = (location.best ?? location.centre).some(
-      (value, j) => program.upper[j] - program.lower[j] === Infinity && Math.abs(value - anchor[j]) > 0.9 * reach,
+      (value, j) => program.upper[j] - program.lower[j] === Infinity && Math.abs(value - anchor[j]) > 0.9 * REACHES[k],
     );
-    if (!isHemmed) return location;
+    if (!isHemmed || k === REACHES.length - 1) return location;
   }
-  return undefined;
 }
 
 interface Slab {

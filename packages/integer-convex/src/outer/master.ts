@@ -107,7 +107,7 @@ export class Master {
     const [unit] = this.units;
     const value = unit * (outcome.objective + this.constant);
     const size = Math.max(this.program.objective.scale(), Math.abs(value));
-    const overlooked = unit * this.overlooked(z, reducedCosts);
+    const overlooked = unit * this.overlooked(z, reducedCosts, duals);
     if (overlooked === Infinity) return { status: "unbounded" };
     // The LP's tolerance matters only while its unit is coarse against the value.
     const bound = value - overlooked - 10 * TOLERANCE * Math.max(0, unit - size);
@@ -153,7 +153,13 @@ export class Master {
   }
 
   /** What slopes within the LP's tolerance could still gain over a long distance. Infinity if there is no end to it. */
-  private overlooked(z: Float64Array, slopes: Float64Array): number {
+  private overlooked(z: Float64Array, reducedCosts: Float64Array, duals: Float64Array): number {
+    // A price on a side that its row does not have hides such a slope.
+    const slopes = reducedCosts.slice();
+    this.rows.forEach(({ entries, lower, upper }, i) => {
+      if (duals[i] === 0 || Number.isFinite(duals[i] > 0 ? lower : upper)) return;
+      for (const [k, value] of entries) slopes[k] += duals[i] * value;
+    });
     let total = 0;
     for (let k = 0; k < this.frame.origin.length; k++) {
       const gain = slopes[k] === 0 ? 0 : slopes[k] * (z[k] - (slopes[k] > 0 ? this.lower : this.upper)[k]);
