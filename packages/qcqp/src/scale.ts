@@ -1,5 +1,12 @@
-import { functionScale, type LinearFunction, type QuadraticFunction, type Rows } from "@infimum/convex";
-import { forEachEntry, isSparse } from "@infimum/linalg";
+import {
+  clamped,
+  functionScale,
+  type LinearFunction,
+  type QuadraticFunction,
+  quadraticTerms,
+  type Rows,
+} from "@infimum/convex";
+import { addScaled, forEachEntry, isSparse, multiplyVector } from "@infimum/linalg";
 import { toProgram } from "./global/presolve.js";
 import { type Box, clamp, copyBox } from "./global/program.js";
 import { Propagator } from "./global/propagate.js";
@@ -15,8 +22,18 @@ const PINNED = 1e-6;
 /** A likely size is a rough guess, which overrules bounds only when it is this much smaller. */
 const FAR_SMALLER = 2 ** -8;
 
+/** Of the terms that cancel in a box far from zero, this share is kept, since rounding blurs any finer gap. */
+const LEAST_SHARE = 1e-7;
+
+/** The size of the objective's largest term, measured from the point of the box that is nearest to zero. */
 export function objectiveScale(problem: Qcqp): number {
-  return functionScale(problem.objective, likelyBox(problem));
+  const { objective } = problem;
+  const { lower, upper } = likelyBox(problem);
+  const origin = clamped({ lower, upper }, []);
+  const linear = addScaled(objective.linear, 2, multiplyVector(objective.quadratic, origin));
+  const moved = { lower: addScaled(lower, -1, origin), upper: addScaled(upper, -1, origin) };
+  const cancelled = origin.some(Boolean) ? quadraticTerms({ ...objective, constant: 0 }, origin) : 0;
+  return Math.max(functionScale({ ...objective, linear }, moved), LEAST_SHARE * cancelled);
 }
 
 /** Bounds that are missing, or far too wide, give way to derived ones, or to the likely sizes of the variables. */

@@ -27,6 +27,11 @@ const models = [
     ["minimize", "1e8*(x*y - x^2 - 2*y^2 + 3*z^2 - z*x)", -18],
   ],
   [
+    "a small objective over a box far from zero",
+    { variables: { x: { lower: 2022, upper: 2026 }, y: { lower: -1, upper: 2 } }, subjectTo: ["x + y <= 2027"] },
+    ["maximize", "1e-6*((x - 2024.05)^2 - 0.1*(x - 2024)*y + 0.001*y^2)", 4.6065e-6],
+  ],
+  [
     "an assignment of three",
     {
       variables: each("abcdefghi", binary),
