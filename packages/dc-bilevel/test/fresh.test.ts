@@ -21,6 +21,16 @@ test.each(fresh)("%s, in any units", async (_, solver, truth, document) => {
   }
 });
 
+test("a leader that is level along an endless branch is not called unbounded", async () => {
+  const result = await solveModel({
+    variables: { x: {} },
+    minimize: "2*y - x + 2 + x*y",
+    subjectTo: ["y <= x", "y + 1 <= x"],
+    follower: { variables: { y: { upper: 3 } }, minimize: "y^2 - 2*y", subjectTo: ["y - x <= 2"] },
+  });
+  expect([result.status, result.objective]).toEqual(["optimal", expect.closeTo(4, 5)]);
+});
+
 test("a stopped run and the follower's report are in the stated units", async () => {
   const [, , truth, document] = fresh[0];
   const model = inUnits(document, { leader: 1e-8, follower: 1e-8 });

@@ -74,6 +74,17 @@ export const fresh = [
     },
   ],
   [
+    "a follower that is indifferent, without limit, at one decision",
+    "complementarity",
+    "unbounded",
+    {
+      variables: { x: { upper: 3 } },
+      minimize: "y - y^2",
+      subjectTo: ["-x - y <= 1", "2 - x - y <= 0"],
+      follower: { variables: { y: {} }, minimize: "x*y", subjectTo: ["2*x - y <= -1", "-y <= 2"] },
+    },
+  ],
+  [
     "a leader without a limit",
     "complementarity",
     "unbounded",

@@ -10,6 +10,7 @@ import {
   multiplyVector,
   qr,
   rowOf,
+  scaled,
   symmetricEigenvalues,
   symmetricPart,
   transpose,
@@ -35,6 +36,12 @@ export class Face {
     const form = lower.length <= LARGEST ? quadraticForm(objective, lower.length) : undefined;
     const rows = form && rowsOf(constraints, lower.length);
     return form && rows && new Face(form, { lower, upper, rows });
+  }
+
+  nearest(z: Float64Array, poll: () => void): Float64Array | undefined {
+    const objective = { quadratic: identity(z.length), linear: scaled(-2, z), constant: 0 };
+    const outcome = solveQuadratic({ ...this.region, objective }, { poll, tolerance: 1e-11 });
+    return outcome.status === "optimal" ? outcome.x : undefined;
   }
 
   /** Solves it exactly if the objective is convex along the face, whatever it is across it. `z` is a point of it. */

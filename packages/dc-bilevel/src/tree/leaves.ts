@@ -71,7 +71,9 @@ export class Leaves<Point> {
     if (ray && lifted.terms.length === 0) return { z: found.x, ray };
 
     const face = isPolyhedral ? this.faceOf(choices, box) : undefined;
-    const z = this.inSystem(found.x);
+    // Slopes along a ray depend on the point, and the LP's lies on the face only within a tolerance.
+    const rough = this.inSystem(found.x);
+    const z = face?.nearest(rough, this.relaxations.poll) ?? rough;
     const convex = face?.solveIfConvex(z, this.relaxations.poll);
     if (convex?.status === "unbounded" && !this.hasOpenInteger(box)) return { z, ray: convex.ray };
     if (convex?.status === "optimal" && !this.hasOpenInteger(box)) {

@@ -113,8 +113,10 @@ function quadraticRelaxation(program: RelaxedProgram, poll: () => void): Relaxat
 export function leastAlong(plain: Relaxation, direction: Float64Array, box: Bounds): number {
   plain.setLinear(direction);
   const outcome = plain.solve(box);
-  if (outcome.status === "optimal") return outcome.value - 1e-9 * Math.abs(outcome.value);
-  return outcome.status === "infeasible" ? Infinity : -Infinity;
+  if (outcome.status !== "optimal") return outcome.status === "infeasible" ? Infinity : -Infinity;
+  const { value } = outcome;
+  // A factor that rounding kept from zero would bound the other one.
+  return value > 0 && value < 1e-9 ? 0 : value - 1e-9 * Math.abs(value);
 }
 
 /** Narrows the columns' bounds to their ranges over the relaxation. False if it is empty. */
