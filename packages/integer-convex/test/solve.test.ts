@@ -63,6 +63,14 @@ describe("statuses", () => {
     expect(result).toMatchObject({ status: "feasible", bound: null });
   });
 
+  test("nearly parallel cuts do not make the LP infeasible and the first point optimal", async () => {
+    // The infimum, 2 − 2·log 2, is neared as both variables grow.
+    const variables = { x: { integer: true }, y: { lower: -2 } };
+    const model = createModel({ variables, minimize: "1 - 2*x + exp(x - y - 1) + log(1 + exp(2*y + 1))" });
+    const { bound } = await createOptimizer({ plugins: [integerConvex()] }).solve(model);
+    expect(bound ?? -Infinity).toBeLessThan(2 - 2 * Math.LN2 + 1e-6);
+  });
+
   test("a ray proves nothing without a feasible point", async () => {
     const around = (upper) => ({ size: 2, objective: "x[1]", constraints: [{ formula: "(x[0] - 0.5)^2", upper }] });
     expect(await solveWhole(around(0.3))).toMatchObject({ status: "unbounded", ray: [0, -1] });

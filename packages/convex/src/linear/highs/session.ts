@@ -59,6 +59,10 @@ export class HighsSession implements EngineSession {
       model.options.set("time_limit", Math.min(seconds, Number.MAX_VALUE));
       this.hasTimeLimit = true;
     }
+    const outcome = runLp(highs, model);
+    if (outcome.status !== "infeasible" || this.dualRay()) return outcome;
+    // From a stale basis, HiGHS now and then calls a feasible LP infeasible, and then has no ray to show for it.
+    model.clearSolver();
     return runLp(highs, model);
   }
 
