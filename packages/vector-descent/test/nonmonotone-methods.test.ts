@@ -61,7 +61,7 @@ describe("conjugate gradients", () => {
     for (const [k, settings] of variants.entries()) {
       const result = await run(problem, "conjugate-gradient", {
         starts: problem.steps[k] > 200 ? 6 : 20,
-        maxSteps: 600,
+        stepLimit: 600,
         ...settings,
       });
       expect(meanSteps(result)).toBeLessThan(3 * problem.steps[k] + 20);
@@ -73,7 +73,7 @@ describe("conjugate gradients", () => {
       }
     }
     const endOf = async (tolerance) =>
-      (await run(problem, "conjugate-gradient", { starts: 1, maxSteps: 50, tolerance })).points[0];
+      (await run(problem, "conjugate-gradient", { starts: 1, stepLimit: 50, tolerance })).points[0];
     expect(isNoWorse((await endOf()).objectives, (await endOf(1e30)).objectives)).toBe(true);
   });
 

@@ -56,7 +56,7 @@ describe("nonsmooth descent", () => {
     ];
     const { points } = await solveFront(
       { objectives, start: [0.75, 0] },
-      { solver: "nonsmooth-descent", settings: { radii: 0.2, maxSteps: 1 } },
+      { solver: "nonsmooth-descent", settings: { radii: 0.2, stepLimit: 1 } },
     );
     expect(asked[0]).toBeCloseTo(1.407729, 6);
     expect(points[0].x[1] / (points[0].x[0] - 0.75)).toBeCloseTo(0.363175 / -0.722676, 5);
@@ -175,7 +175,7 @@ describe("projected subgradients", () => {
     expect(all.stats.solved).toBe(200);
     const halving = await trace(problem, solver, { starts: [[0]], lipschitz: 1, relaxation: 0.5 });
     expect(halving.map(xOf)).toEqual(spaced(1, 14, 14).map((k) => [expect.closeTo(2 ** -k - 1, 12)]));
-    const baseline = await trace(problem, "projected-descent", { starts: [[0.5]], rule: "monotone", maxSteps: 200 });
+    const baseline = await trace(problem, "projected-descent", { starts: [[0.5]], rule: "monotone", stepLimit: 200 });
     expect(baseline.at(-1).values.x1).toBeGreaterThan(0);
     const { points } = await run(problem, solver, { starts: [[0]], lipschitz: 1, tolerance: 1e-8, search: true });
     expect(points[0].values.x1).toBeCloseTo(-1, 7);
@@ -228,7 +228,7 @@ describe("projected subgradients", () => {
         relaxation: 0.9,
         step: 20,
         tolerance: 1e-3,
-        maxSteps: 300,
+        stepLimit: 300,
       };
       front.push((await solveFront(problem, { solver, settings })).points[0].objectives);
     }

@@ -115,14 +115,14 @@ describe("proximal gradient", () => {
     ["the proximal point method", { objectives: ["abs(x1)", "2*abs(x1 - 1)"] }, [3, 2, 1]],
     ["projected gradients", { objectives: ["x1", "2*x1"], bounds: { lower: 2.5 } }, [3, 2.5, 2.5]],
   ])("contains %s", async (_, problem, expected) => {
-    const path = await trace({ size: 1, ...problem }, solvers[0], { starts: [[4]], maxSteps: 3 });
+    const path = await trace({ size: 1, ...problem }, solvers[0], { starts: [[4]], stepLimit: 3 });
     expect(apart(expected, path.flatMap(xOf))).toBeLessThan(1e-9);
   });
 
   test("with one objective the accelerated method is FISTA", async () => {
     const document = { variables: { x: {} }, minimize: "(x - 3)^2/8 + abs(x)/2", cone: [[1]] };
     let [x, y, t] = [9, 9, 1];
-    for (const point of await trace({ document }, solvers[1], { starts: [[9]], maxSteps: 6 })) {
+    for (const point of await trace({ document }, solvers[1], { starts: [[9]], stepLimit: 6 })) {
       const [next, later] = [Math.max(0, y - (y - 3) / 4 - 0.5), (1 + Math.sqrt(1 + 4 * t * t)) / 2];
       [x, y, t] = [next, next + ((t - 1) / later) * (next - x), later];
       expect(point.values.x).toBeCloseTo(x, 12);
@@ -192,7 +192,7 @@ describe("the merit function", () => {
       starts: [[1, 30]],
       stiffness: ell,
       backtracking: "none",
-      maxSteps: 40,
+      stepLimit: 40,
     });
     const shares = [];
     for (const [k, point] of path.entries()) {
@@ -243,7 +243,7 @@ describe("forward-backward", () => {
       starts: [[0.5, 6]],
       inertia: 0,
       lipschitz: L,
-      maxSteps: 15,
+      stepLimit: 15,
     });
     const shares = path.map(
       ({ objectives }, k) => (weighted(z, objectives) - weighted(z, [0.25, 0.25])) / ((L * 36) / (2 * (k + 1))),

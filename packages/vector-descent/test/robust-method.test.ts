@@ -51,7 +51,7 @@ describe("robust quasi-Newton", () => {
   });
 
   test("only the safeguard escapes the cycle of two scenarios", async () => {
-    expect(await from(cases[4], [2], { safeguard: false, maxSteps: 20 })).toMatchObject({ critical: false });
+    expect(await from(cases[4], [2], { safeguard: false, stepLimit: 20 })).toMatchObject({ critical: false });
     expect((await from(cases[4], [2], { hessians: "identity" })).values.x1).toBeCloseTo(0, 9);
   });
 
@@ -61,7 +61,7 @@ describe("robust quasi-Newton", () => {
       (_, j) => 0.3 * entry(problem.box[0], j) + 0.7 * entry(problem.box[1], j),
     );
     const first = await from(problem, start, { tolerance: 1e30 });
-    const path = [first, ...(await trace(problem, "robust-quasi-newton", { starts: [start], maxSteps: 8 }))];
+    const path = [first, ...(await trace(problem, "robust-quasi-newton", { starts: [start], stepLimit: 8 }))];
     expect(path.length).toBeGreaterThan(1);
     for (const [k, { outcomes }] of path.slice(1).entries()) {
       expect(outcomes.every((u) => path[k].outcomes.some((v) => isNoWorse(u, v)))).toBe(true);

@@ -69,12 +69,12 @@ describe("majorization-minimization", () => {
       for (const [m, solver] of ["steepest-descent", "equiangular", "barzilai-borwein"].entries()) {
         const result = await run({ ...problem, cone }, solver, {
           starts: problem.steps[k][m] > 200 ? 4 : 20,
-          maxSteps: 500,
+          stepLimit: 500,
         });
         expectNear(meanSteps(result), problem.steps[k][m], 3);
         if (m === 2) expect(result.status).toBe("stationary");
       }
-      const path = await trace({ ...problem, cone }, "barzilai-borwein", { starts: 1, maxSteps: 10 });
+      const path = await trace({ ...problem, cone }, "barzilai-borwein", { starts: 1, stepLimit: 10 });
       const goals = path.map(({ objectives }) => cone?.map((row) => weighted(row, objectives)) ?? objectives);
       expect(goals.slice(1).every((values, step) => isNoWorse(values, goals[step]))).toBe(true);
     }
@@ -120,7 +120,7 @@ describe("majorization-minimization", () => {
 
   test("the two subproblems give different directions", async () => {
     const step = async (subproblem) => {
-      const settings = { starts: [[0, 0]], smoothness: [1, 8], subproblem, maxSteps: 1 };
+      const settings = { starts: [[0, 0]], smoothness: [1, 8], subproblem, stepLimit: 1 };
       return xOf((await run({ size: 2, objectives: ["2*x1", "4*x2"] }, "majorization", settings)).points[0]);
     };
     expect(apart(await step("surrogate"), [-0.334087, -0.416478])).toBeLessThan(1e-6);
@@ -133,14 +133,14 @@ describe("majorization-minimization", () => {
     ["rescaled", 2 / 8],
   ])("%s steps contract at their rate", async (subproblem, ratio) => {
     const problem = { size: 2, objectives: ["x1^2 + 4*x2^2", "20*(x1 - 1)^2 + 5*(x2 - 1)^2"] };
-    const at = async (maxSteps) =>
+    const at = async (stepLimit) =>
       xOf(
         (
           await run(problem, "majorization", {
             starts: [[4, -3]],
             smoothness: [8, 40],
             subproblem,
-            maxSteps,
+            stepLimit,
             tolerance: 1e-9,
           })
         ).points[0],
@@ -187,8 +187,8 @@ describe("memory gradient", () => {
   test.each(problems.memory)("$name", async (problem) => {
     for (const [k, [solver, settings]] of variants.entries()) {
       // A rare run takes thousands of steps, and would decide the mean.
-      const maxSteps = Math.round(20 * problem.steps[k]) + 100;
-      const result = await run(problem, solver, { starts: problem.steps[k] > 1000 ? 2 : 20, maxSteps, ...settings });
+      const stepLimit = Math.round(20 * problem.steps[k]) + 100;
+      const result = await run(problem, solver, { starts: problem.steps[k] > 1000 ? 2 : 20, stepLimit, ...settings });
       expect(result.status).toBe("stationary");
       expect(meanSteps(result)).toBeLessThan(3 * problem.steps[k] + 3);
       if (problem.name === "MMR3") expect(result.warnings.join()).toMatch(/diverged/);

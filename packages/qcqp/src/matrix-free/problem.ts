@@ -165,7 +165,7 @@ function checked<Rest extends unknown[]>(
       return toVector(result, path, size);
     } catch (cause) {
       throw new CallbackError({
-        code: "bad-return",
+        code: "callback-result",
         path,
         message: `The function must return ${size} finite numbers.`,
         cause,

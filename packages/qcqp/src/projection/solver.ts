@@ -115,7 +115,7 @@ function* run(problem: Qcqp, context: SolveContext<QcqpFields>): Run<QcqpFields>
       quadrics,
       start,
       alternating("exact"),
-      { iterationsPerStart: 100, starts: 3 },
+      { stepLimit: 100, starts: 3 },
       context,
     );
     if (found) best.offer(found);

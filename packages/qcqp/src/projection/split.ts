@@ -35,7 +35,7 @@ export function douglasRachford(gamma: number): SplitStep {
 
 export interface SplitLimits {
   readonly starts: number;
-  readonly iterationsPerStart: number;
+  readonly stepLimit: number;
 }
 
 /** Iterations without movement after which a start is given up. */
@@ -47,7 +47,7 @@ export function* split(
   quadrics: QuadricProduct,
   start: Float64Array,
   step: SplitStep,
-  { starts, iterationsPerStart }: SplitLimits,
+  { starts, stepLimit }: SplitLimits,
   context: SolveContext<QcqpFields>,
 ): Run<QcqpFields, Float64Array | undefined> {
   const project = regionProjector(problem, context);
@@ -57,7 +57,7 @@ export function* split(
   let x: Float64Array | undefined = start;
   for (let restart = 0; restart < starts; restart++) {
     let [last, beforeLast] = [start, start];
-    for (let k = 0, still = 0; k < iterationsPerStart && still < PATIENCE; k++) {
+    for (let k = 0, still = 0; k < stepLimit && still < PATIENCE; k++) {
       const toRegion: Float64Array | undefined = x && project(x);
       const outcome: ReturnType<SplitStep> = x && toRegion && step(x, toRegion, quadrics);
       if (!outcome) return undefined;

@@ -5,7 +5,7 @@ import { alternating, douglasRachford, type SplitLimits, type SplitStep, split }
 
 // The five methods of Van Hoorebeeck, Absil and Papavasiliou (2022). They find a feasible point, and prove nothing.
 
-const limits = { starts: setting.whole(11), iterationsPerStart: setting.whole(1000) };
+const limits = { starts: setting.whole(11), stepLimit: setting.whole(1000) };
 
 const gamma = setting.number(
   0.2,

@@ -17,7 +17,7 @@ export interface MultistartSettings extends StartBoxSettings {
   /** The most points to return, and the default number of starts. */
   readonly points?: number;
   readonly starts?: number | readonly (readonly number[])[];
-  readonly maxSteps: number;
+  readonly stepLimit: number;
   /** Divides each goal by its gradient's size at the start. */
   readonly scale?: boolean;
 }
@@ -106,10 +106,10 @@ export class Multistart {
     if (settings.scale) F.scaleAt(start);
     const [run, far] = [method(F, start), DIVERGED * Math.max(1, maxAbs(start))];
     let step = run.next();
-    for (let taken = 1; !step.done && taken <= settings.maxSteps; taken++, step = run.next()) {
+    for (let taken = 1; !step.done && taken <= settings.stepLimit; taken++, step = run.next()) {
       counts.steps++;
       // One more pass lets the method test its last point, and may overwrite it.
-      this.current = taken === settings.maxSteps ? step.value.slice() : step.value;
+      this.current = taken === settings.stepLimit ? step.value.slice() : step.value;
       if (!(maxAbs(step.value) < far)) break;
       yield;
     }

@@ -21,7 +21,7 @@ type Rules = Record<string, Setting<unknown>>;
 interface MethodDefinition<Shape extends Rules> extends MethodTraits {
   readonly name: string;
   readonly description: string;
-  readonly maxSteps: number;
+  readonly stepLimit: number;
   readonly settings: Shape;
   readonly takesScenarios?: boolean;
   /** Whether the goals are smooth, so that the answer can give the length of the steepest descent direction. */
@@ -55,7 +55,7 @@ export function methodSolver<Shape extends Rules>(definition: MethodDefinition<S
   const shared = {
     points: setting.optional(setting.whole(1)),
     starts,
-    maxSteps: setting.whole(definition.maxSteps),
+    stepLimit: setting.whole(definition.stepLimit),
     ...startBoxSettings,
   };
   type Settings = SettingValues<Shape> & MultistartSettings;
@@ -93,7 +93,7 @@ export function descentSolver({ name, description = name, method, projects }: De
     name,
     description,
     projects,
-    maxSteps: 10_000,
+    stepLimit: 10_000,
     settings: { scale: setting.flag(false) },
     method: () => method,
   });

@@ -75,7 +75,7 @@ export class Branches {
         this.finds++;
       };
       return {
-        job: { ...survey.job(starts, [aim]), prospects, maxSteps: 30 + Math.min(survey.problem.size, 100) },
+        job: { ...survey.job(starts, [aim]), prospects, stepLimit: 30 + Math.min(survey.problem.size, 100) },
         settle,
       };
     });

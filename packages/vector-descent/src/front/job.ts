@@ -23,7 +23,7 @@ export interface Job {
   readonly tolerance: number;
   readonly curvature?: Float64Array;
   /** For a search that is likely to be in vain. */
-  readonly maxSteps?: number;
+  readonly stepLimit?: number;
 }
 
 export interface JobResult {
@@ -77,7 +77,7 @@ export function* runJob(problem: Multiobjective, job: Job, poll: () => void): Ta
         units,
         curvature: job.curvature,
         tolerance: job.tolerance * (isLast ? 1 : PREPARATION.tolerance),
-        maxSteps: isLast ? job.maxSteps : PREPARATION.steps + 2 * Math.min(problem.size, 100),
+        stepLimit: isLast ? job.stepLimit : PREPARATION.steps + 2 * Math.min(problem.size, 100),
       },
       meter,
     );
@@ -114,6 +114,6 @@ function* chooseStart(workshop: Workshop, job: Job, meter: Meter): Task<Float64A
   const best = scores.reduce((least, value, k) => (value < scores[least] ? k : least), 0);
   if (scores[best] < Infinity || limits.length === 0) return placed[best];
   workshop.restorer ??= new LocalSolver({ size, region, limits: [], goals: [...limits, fromFormula(-1e-3)] });
-  const request = { start: placed[best], aim: { weights: [[1]] }, units, tolerance, maxSteps: 50 };
+  const request = { start: placed[best], aim: { weights: [[1]] }, units, tolerance, stepLimit: 50 };
   return (yield* workshop.restorer.solve(request, meter)).x;
 }

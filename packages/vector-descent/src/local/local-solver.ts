@@ -16,7 +16,7 @@ export interface LocalRequest {
   readonly tolerance: number;
   /** From the answer to a similar request in the same units. */
   readonly curvature?: Float64Array;
-  readonly maxSteps?: number;
+  readonly stepLimit?: number;
 }
 
 export interface LocalAnswer extends LocalOutcome {
@@ -53,7 +53,7 @@ export class LocalSolver {
     else this.order = !preferProx && (needsDense || width <= SMALL) ? ["dense"] : ["spectral", "dense"];
   }
 
-  *solve({ start, aim, units, tolerance, curvature, maxSteps }: LocalRequest, meter: Meter): Task<LocalAnswer> {
+  *solve({ start, aim, units, tolerance, curvature, stepLimit }: LocalRequest, meter: Meter): Task<LocalAnswer> {
     const n = this.program.size;
     let answer: LocalAnswer | undefined;
     for (const kind of this.order) {
@@ -63,14 +63,14 @@ export class LocalSolver {
         kind === "dense"
           ? new DenseStepper(machinery.program, units, known, meter.poll)
           : new SpectralStepper(machinery.program, units, known);
-      const steps = maxSteps ?? (kind === "dense" ? 200 + 10 * n : this.order.length > 1 ? 1000 : 10_000);
+      const steps = stepLimit ?? (kind === "dense" ? 200 + 10 * n : this.order.length > 1 ? 1000 : 10_000);
       const outcome: LocalOutcome = yield* minimax(
-        { ...machinery, stepper, meter, tolerance, maxSteps: steps },
+        { ...machinery, stepper, meter, tolerance, stepLimit: steps },
         aim,
         answer?.x ?? start,
       );
       answer = { ...outcome, curvature: stepper.curvature() };
-      if (outcome.end === "critical" || outcome.end === "diverged" || maxSteps !== undefined) break;
+      if (outcome.end === "critical" || outcome.end === "diverged" || stepLimit !== undefined) break;
     }
     return answer as LocalAnswer;
   }

@@ -15,7 +15,7 @@ export interface LocalSetup {
   readonly stepper: Stepper;
   readonly meter: Meter;
   readonly tolerance: number;
-  readonly maxSteps: number;
+  readonly stepLimit: number;
 }
 
 export interface LocalOutcome {
@@ -70,9 +70,9 @@ class Minimax {
   }
 
   *run(): Task<LocalOutcome> {
-    const { stepper, tolerance, maxSteps, program } = this.setup;
+    const { stepper, tolerance, stepLimit, program } = this.setup;
     let [failures, isNearlyCritical] = [0, false];
-    for (let k = 0; k < maxSteps && this.at.slopes && allFinite(this.at.values); k++) {
+    for (let k = 0; k < stepLimit && this.at.slopes && allFinite(this.at.values); k++) {
       const { x, values, slopes } = this.at;
       this.limitScales = slopes.gradients.slice(this.goalCount).map((row, i) => {
         const length = norm2(row.subarray(0, x.length));

@@ -95,7 +95,7 @@ const USUAL_SEARCH: Record<ConjugateFormula, Search> = {
 export const conjugateGradient = methodSolver({
   name: "vector-descent/conjugate-gradient",
   description: "Nonmonotone conjugate gradients, with a choice of formulas and line searches",
-  maxSteps: 10_000,
+  stepLimit: 10_000,
   isSmooth: true,
   settings: {
     tolerance: setting.positive(Math.sqrt(2 * 7.45e-8)),

@@ -37,14 +37,14 @@ function isCritical(
   lengths: number[],
   meter: Meter,
 ): boolean {
-  const request = { start: x, aim: downhill(lengths), units: x.map(() => 1), tolerance: 1e-3, maxSteps: 1 };
+  const request = { start: x, aim: downhill(lengths), units: x.map(() => 1), tolerance: 1e-3, stepLimit: 1 };
   return solveSubproblem({ size, goals, limits: [], region }, request, meter).end === "critical";
 }
 
 export const forwardBackward = methodSolver({
   name: "vector-descent/forward-backward",
   description: "Inertial forward-backward steps within the points that dominate the last",
-  maxSteps: 2000,
+  stepLimit: 2000,
   projects: true,
   splits: true,
   settings: {

@@ -30,7 +30,7 @@ function stepRule(search: "armijo" | "majorizing"): StepRule {
 export const steepestDescent = methodSolver({
   name: "vector-descent/steepest-descent",
   description: "Steepest descent in the order of a cone, projected if there are constraints",
-  maxSteps: 10_000,
+  stepLimit: 10_000,
   projects: true,
   isSmooth: true,
   settings: { ...shared, base: setting.choice("rows", "interior") },
@@ -45,7 +45,7 @@ export const steepestDescent = methodSolver({
 export const equiangular = methodSolver({
   name: "vector-descent/equiangular",
   description: "Steepest descent with every gradient scaled to length 1",
-  maxSteps: 500,
+  stepLimit: 500,
   projects: true,
   isSmooth: true,
   settings: shared,
@@ -61,7 +61,7 @@ export const equiangular = methodSolver({
 export const barzilaiBorwein = methodSolver({
   name: "vector-descent/barzilai-borwein",
   description: "Descent with each objective's curvature taken from the last step",
-  maxSteps: 500,
+  stepLimit: 500,
   isSmooth: true,
   settings: { ...shared, subproblem: setting.choice("rescaled", "surrogate") },
   method: ({ tolerance, search, subproblem }): DescentMethod =>
@@ -75,7 +75,7 @@ export const barzilaiBorwein = methodSolver({
 export const majorization = methodSolver({
   name: "vector-descent/majorization",
   description: "Descent without a line search, from known smoothness constants",
-  maxSteps: 10_000,
+  stepLimit: 10_000,
   isSmooth: true,
   settings: {
     tolerance: shared.tolerance,

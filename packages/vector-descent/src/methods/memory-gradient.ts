@@ -37,7 +37,7 @@ export function withMemory(memory = 3, secant = true): DirectionRule {
 export const memoryGradient = methodSolver({
   name: "vector-descent/memory-gradient",
   description: "Steepest descent plus a share of the last few directions",
-  maxSteps: 10_000,
+  stepLimit: 10_000,
   isSmooth: true,
   settings: {
     tolerance: setting.positive(Math.sqrt(2e-6)),

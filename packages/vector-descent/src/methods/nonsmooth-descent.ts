@@ -123,7 +123,7 @@ export function nonsmoothMethod({
 export const nonsmoothDescent = methodSolver({
   name: "vector-descent/nonsmooth-descent",
   description: "Descent for locally Lipschitz objectives, from subgradients gathered near the point",
-  maxSteps: 10_000,
+  stepLimit: 10_000,
   settings: {
     tolerance: setting.positive(1e-3),
     scale: setting.flag(false),

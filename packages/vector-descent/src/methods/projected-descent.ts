@@ -11,7 +11,7 @@ import { isWholeSpace } from "../subproblems/feasible-set.js";
 export const projectedDescent = methodSolver({
   name: "vector-descent/projected-descent",
   description: "Projected descent with a choice of nonmonotone line searches",
-  maxSteps: 1000,
+  stepLimit: 1000,
   projects: true,
   isSmooth: true,
   settings: {

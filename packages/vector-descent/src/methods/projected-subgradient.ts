@@ -30,7 +30,7 @@ function checked(schedule: (step: number) => number, key: string, most: number):
 export const projectedSubgradient = methodSolver({
   name: "vector-descent/projected-subgradient",
   description: "Projected Plastria subgradients with shrinking steps, for quasiconvex objectives",
-  maxSteps: 10_000,
+  stepLimit: 10_000,
   projects: true,
   settings: {
     tolerance: setting.positive(1e-4),

@@ -50,7 +50,7 @@ function aggregated(cuts: readonly Cut[], weights: Float64Array, count: number):
 export const proximalBundle = methodSolver({
   name: "vector-descent/proximal-bundle",
   description: "The proximal bundle method, with cutting planes for each objective",
-  maxSteps: 10_000,
+  stepLimit: 10_000,
   settings: { tolerance: setting.positive(1e-5), scale: setting.flag(false) },
   method({ tolerance }, { isConvex }): DescentMethod {
     // Without convexity a distant cut may pass through the point by chance, so its distance counts as error too.

@@ -72,7 +72,7 @@ function solver(name: string, description: string, accelerated: boolean): FrontS
   return methodSolver({
     name,
     description,
-    maxSteps: 100_000,
+    stepLimit: 100_000,
     projects: true,
     splits: true,
     settings: {

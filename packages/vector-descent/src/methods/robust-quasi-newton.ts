@@ -66,7 +66,7 @@ const identities: HessianRule = (F: DescentGoals) => {
 export const robustQuasiNewton = methodSolver({
   name: "vector-descent/robust-quasi-newton",
   description: "Quasi-Newton descent on the set of scenario outcomes",
-  maxSteps: 1000,
+  stepLimit: 1000,
   takesScenarios: true,
   settings: {
     tolerance: setting.positive(1e-4),

@@ -40,7 +40,7 @@ export const subdivision = defineSolver({
   ): Run<FrontFields> {
     const { levels, samples, stepsPerMap, radius, tolerance } = chosen;
     const { lower, upper } = startBoxOf(problem, problem.region, chosen);
-    const runs = new Multistart(problem, context, { ...chosen, maxSteps: 10_000 }, {});
+    const runs = new Multistart(problem, context, { ...chosen, stepLimit: 10_000 }, {});
     const method = nonsmoothMethod({ radii: [radius], tolerance });
     const values = new Float64Array(runs.F.count);
     const map = (x: Float64Array): Float64Array | undefined => {

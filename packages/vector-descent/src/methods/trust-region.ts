@@ -70,7 +70,7 @@ const [REJECT, EXPAND] = [0.01, 0.5];
 export const trustRegion = methodSolver({
   name: "vector-descent/trust-region",
   description: "Trust-region proximal gradient steps with a BFGS model of each objective",
-  maxSteps: 2000,
+  stepLimit: 2000,
   projects: true,
   splits: true,
   settings: { tolerance: setting.positive(1e-5), radius: setting.optional(setting.positive(1)) },
@@ -114,7 +114,7 @@ export const trustRegion = methodSolver({
 export const proximalNewton = methodSolver({
   name: "vector-descent/proximal-newton",
   description: "Proximal Newton steps with a line search",
-  maxSteps: 2000,
+  stepLimit: 2000,
   projects: true,
   splits: true,
   settings: { tolerance: setting.positive(1e-5) },

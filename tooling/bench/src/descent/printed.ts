@@ -30,7 +30,7 @@ function proximal(starts: number): Printed[] {
 
 function inCones(starts: number): Printed[] {
   const solvers = ["steepest-descent", "equiangular", "barzilai-borwein"];
-  const capped = { ...drawn(starts, [-2, 2]), maxSteps: 500 };
+  const capped = { ...drawn(starts, [-2, 2]), stepLimit: 500 };
   const tilted = (entry: number): ModelDocument => ({
     ...twoMeans(),
     cone: [

@@ -36,7 +36,7 @@ async function stepTime(
   };
   await solveFront(problem, {
     solver,
-    settings: { ...settings, maxSteps: 45, tolerance: 1e-300 },
+    settings: { ...settings, stepLimit: 45, tolerance: 1e-300 },
     onProgress,
     progressInterval: 0,
   });

@@ -78,7 +78,7 @@ async function ranking(
   );
 }
 
-const protocol = { scale: true, tolerance: Math.sqrt(2e-6), maxSteps: 2000 };
+const protocol = { scale: true, tolerance: Math.sqrt(2e-6), stepLimit: 2000 };
 const memoryVariants: Variant[] = [
   ["memory-gradient", "memory-gradient", protocol],
   ["memory-gradient, gamma one", "memory-gradient", { ...protocol, gamma: "one" }],
@@ -88,10 +88,10 @@ const memoryVariants: Variant[] = [
   ),
 ];
 const conjugateVariants: Variant[] = [
-  ["polak-ribiere, spectral", "conjugate-gradient", { maxSteps: 600 }],
-  ["polak-ribiere, as printed", "conjugate-gradient", { maxSteps: 600, search: "lipschitz" }],
+  ["polak-ribiere, spectral", "conjugate-gradient", { stepLimit: 600 }],
+  ["polak-ribiere, as printed", "conjugate-gradient", { stepLimit: 600, search: "lipschitz" }],
   ...["liu-storey", "hager-zhang"].map(
-    (formula): Variant => [formula, "conjugate-gradient", { maxSteps: 600, formula }],
+    (formula): Variant => [formula, "conjugate-gradient", { stepLimit: 600, formula }],
   ),
 ];
 
