@@ -1,3 +1,4 @@
+import { overUnits, timesUnits } from "@infimum/convex";
 import { forEachEntry, maxAbs, unitScale } from "@infimum/linalg";
 import type { ConvexProgram, Products } from "./program.js";
 
@@ -21,7 +22,7 @@ export function balance(given: ConvexProgram): Balanced {
     right,
     weights: weights.map((weight, k) => factor * weight * units[left[k]] * units[right[k]]),
   });
-  const linear = given.linear.map((cost, j) => cost * units[j]);
+  const linear = timesUnits(given.linear, units);
   const factor = unitScale(Math.max(maxAbs(linear), maxAbs(rescaled(given.products, 1).weights)));
   const { matrix, lower, upper } = given.rows;
   const values = matrix.values.map((entry, k) => entry * units[matrix.indices[k]]);
@@ -33,8 +34,8 @@ export function balance(given: ConvexProgram): Balanced {
     linear: linear.map((cost) => factor * cost),
     constant: factor * given.constant,
     curves: given.curves.map((curve, i) => rescaled(curve, rowFactors[i])),
-    lower: given.lower.map((bound, j) => bound / units[j]),
-    upper: given.upper.map((bound, j) => bound / units[j]),
+    lower: overUnits(given.lower, units),
+    upper: overUnits(given.upper, units),
     integer: given.integer,
     rows: {
       matrix: { ...matrix, values },

@@ -1,4 +1,4 @@
-import { fallingRay, type LinearContext, type Rows, solveLinear, stackRows } from "@infimum/convex";
+import { fallingRay, type LinearContext, type Rows, solveLinear, stackRows, timesUnits } from "@infimum/convex";
 import type { Run, Task } from "@infimum/core";
 import { forEachEntry, maxAbs, multiplyVector, SparseBuilder } from "@infimum/linalg";
 import { balance } from "./balance.js";
@@ -69,7 +69,7 @@ export function* findEscape(context: LinearContext, given: ConvexProgram): Task<
     const along = (linear: Float64Array): Task<Float64Array | undefined> =>
       fallingRay(context, { ...program, lower, upper, rows, objective: { linear, constant: 0 } });
     const ray = yield* along(program.linear);
-    if (ray) return round === 0 ? { ray: ray.map((entry, j) => entry * units[j]) } : {};
+    if (ray) return round === 0 ? { ray: timesUnits(ray, units) } : {};
 
     const side = (low: number, high: number): number => Number(high < Infinity) - Number(low > -Infinity);
     const slack = lower.map((bound, j) => side(bound, upper[j]));

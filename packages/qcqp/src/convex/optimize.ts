@@ -1,3 +1,4 @@
+import { timesUnits } from "@infimum/convex";
 import type { Run } from "@infimum/core";
 import { maxAbs, type Stoppable } from "@infimum/linalg";
 import { balance } from "./balance.js";
@@ -56,7 +57,7 @@ export function* optimize(given: ConvexProgram, goal: Goal): Run<never, Findings
       found.duals = candidate.duals.map((dual, i) => (dual * rowFactors[i]) / factor);
     }
     if (bound === -Infinity && maxAbs(candidate.x) > FAR) return;
-    const x = candidate.x.map((value, j) => value * units[j]);
+    const x = timesUnits(candidate.x, units);
     const objective = objectiveValue(given, x);
     const own = Math.max(goal.violation(x), 1e-3 * goal.tolerance);
     // A point that gains by its violation gives way to a cleaner one.

@@ -1,4 +1,4 @@
-import { openQuadratic, type QuadraticFunction, type QuadraticProgram } from "@infimum/convex";
+import { openQuadratic, type QuadraticFunction, type QuadraticProgram, timesUnits } from "@infimum/convex";
 import {
   addScaled,
   asDense,
@@ -73,7 +73,7 @@ export function reducedObjective(
   const normals = [
     ...[...lower.keys()].filter((j) => lower[j] === upper[j]).map((j) => new Float64Array(n).with(j, 1)),
     ...[...rows.lower.keys()].filter((i) => rows.lower[i] === rows.upper[i]).map((i) => rowOf(dense, i)),
-  ].map((normal) => normal.map((entry, j) => entry * units[j]));
+  ].map((normal) => timesUnits(normal, units));
   if (normals.length === 0) return plain;
   const lengths = normals.map((normal) => norm2(normal) || 1);
   const columns = Array.from(lower, (_, j) => normals.map((normal, k) => normal[j] / lengths[k]));

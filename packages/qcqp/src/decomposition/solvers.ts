@@ -1,4 +1,5 @@
 import { branchAndBound } from "@infimum/branch";
+import { overUnits } from "@infimum/convex";
 import {
   defineSolver,
   InvalidOptionsError,
@@ -140,7 +141,7 @@ function* run(problem: Qcqp, context: Context, settings: Settings, method: Metho
   const split = (matrix: DenseMatrix, procedure: SplitProcedure): Concave => {
     const found = concavePart(inUnits(matrix, units), procedure, { ...stop, pivots: settings.pivots });
     return {
-      directions: found.directions.map((d) => d.map((entry, j) => entry / units[j])),
+      directions: found.directions.map((d) => overUnits(d, units)),
       weights: found.weights.map((weight, j) => weight / units[j] ** 2),
     };
   };

@@ -1,5 +1,14 @@
 import { toPolyhedron } from "@infimum/convex";
-import { type Answer, defineSolver, isConclusion, type Run, type SolveContext, signOf, type Task } from "@infimum/core";
+import {
+  type Answer,
+  defineSolver,
+  isConclusion,
+  type Run,
+  relay,
+  type SolveContext,
+  signOf,
+  type Task,
+} from "@infimum/core";
 import { globalSolvers } from "../global/solver.js";
 import { mapCurve } from "../one-constraint/curve.js";
 import { solveByFactoring } from "../one-constraint/factored.js";
@@ -105,13 +114,9 @@ function* solveOne(problem: Qcqp, isExact: boolean, context: Context): Task<Answ
 }
 
 /** The same holds for enumeration. The points met on the way are of the reduced problem, so they are not reported. */
-function* solveTwo(problem: Qcqp, isExact: boolean, context: Context): Task<Answer<QcqpFields> | undefined> {
+function solveTwo(problem: Qcqp, isExact: boolean, context: Context): Task<Answer<QcqpFields> | undefined> {
   const run = solveInEllipsoid(problem, context, isExact ? MOST_ENUMERATED_BY_DEFAULT : 0);
-  for (;;) {
-    const { done, value } = run.next();
-    if (done) return value;
-    yield;
-  }
+  return relay(run, () => undefined);
 }
 
 function withinBounds({ lower, upper }: Qcqp, x: readonly number[]): number[] {

@@ -1,3 +1,4 @@
+import { timesUnits } from "@infimum/convex";
 import { addScaled, asSparse, combineSparse, type Matrix, maxAbs } from "@infimum/linalg";
 import { balance, rowSizes } from "../one-constraint/scale.js";
 import { diagonalOf } from "../one-constraint/shift.js";
@@ -67,7 +68,7 @@ function ratioOf(p: QuadraticConstraint, q: QuadraticConstraint): number | undef
   // Other entries may be what is left of a cancellation, so they are judged beside the largest, in like units.
   const units = balance([p]);
   const curvature = (matrix: Matrix): number => maxAbs(rowSizes(matrix, units));
-  const slope = (linear: Float64Array): number => maxAbs(linear.map((entry, j) => entry * units[j]));
+  const slope = (linear: Float64Array): number => maxAbs(timesUnits(linear, units));
   const difference = combineSparse(1, asSparse(p.quadratic), -ratio, asSparse(q.quadratic));
   const isAlike =
     curvature(difference) <= SAME * curvature(p.quadratic) &&

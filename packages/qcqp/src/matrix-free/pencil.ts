@@ -1,3 +1,4 @@
+import { overUnits } from "@infimum/convex";
 import { type Random, signOf } from "@infimum/core";
 import {
   addScaled,
@@ -101,10 +102,7 @@ export class Pencil {
     return (
       precondition &&
       ((r: Float64Array, out: Float64Array): void => {
-        const z = precondition(
-          r.map((entry, j) => entry / units[j]),
-          this.givenMultiplier(shift),
-        );
+        const z = precondition(overUnits(r, units), this.givenMultiplier(shift));
         for (let j = 0; j < z.length; j++) out[j] = z[j] / units[j];
       })
     );

@@ -1,4 +1,5 @@
 import type { Rows } from "@infimum/convex";
+import { timesUnits } from "@infimum/convex";
 import {
   addScaled,
   asDense,
@@ -17,7 +18,7 @@ import { type Flat, NEGLIGIBLE, NEGLIGIBLE_SLOPE, stack } from "./quadric.js";
 /** The solutions of rows that are all equalities, in the given units of the variables, if they have any. */
 export function solveEqualities({ matrix, upper }: Rows, units: Float64Array, stop: Stoppable): Flat | undefined {
   const given = asDense(matrix);
-  const inUnits = Array.from(upper, (_, i) => rowOf(given, i).map((entry, j) => entry * units[j]));
+  const inUnits = Array.from(upper, (_, i) => timesUnits(rowOf(given, i), units));
   const weights = inUnits.map((row) => unitScale(norm2(row)));
   return intersect(
     inUnits.map((row, i) => scaled(weights[i], row)),

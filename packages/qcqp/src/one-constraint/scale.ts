@@ -1,4 +1,5 @@
 import type { QuadraticFunction } from "@infimum/convex";
+import { timesUnits } from "@infimum/convex";
 import { asDense, isSparse, type Matrix, maxAbs, type Stoppable, scaled, unitScale } from "@infimum/linalg";
 import type { Quadric } from "./quadric.js";
 
@@ -98,7 +99,7 @@ export function factorFor(
   units: Float64Array,
   sizes: Float64Array = rowSizes(quadratic, units),
 ): number {
-  return unitScale(maxAbs(sizes) || maxAbs(linear.map((entry, j) => entry * units[j])));
+  return unitScale(maxAbs(sizes) || maxAbs(timesUnits(linear, units)));
 }
 
 /** factor·q(units ∘ x). */

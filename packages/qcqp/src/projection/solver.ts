@@ -110,14 +110,7 @@ function* run(problem: Qcqp, context: SolveContext<QcqpFields>): Run<QcqpFields>
 
   start = top?.x ?? start ?? new Float64Array(problem.lower.length);
   if (isSmall || problem.rows.matrix.rows === 0) {
-    const found = yield* split(
-      problem,
-      quadrics,
-      start,
-      alternating("exact"),
-      { stepLimit: 100, starts: 3 },
-      context,
-    );
+    const found = yield* split(problem, quadrics, start, alternating("exact"), { stepLimit: 100, starts: 3 }, context);
     if (found) best.offer(found);
     if (isSmall) best.offer(yield* polished(problem, found ?? start, context));
   }

@@ -1,4 +1,5 @@
 import type { QuadraticFunction } from "@infimum/convex";
+import { timesUnits } from "@infimum/convex";
 import {
   addScaled,
   asDense,
@@ -75,7 +76,7 @@ export function splitObjective(program: Program, options: Stoppable): ConcaveSpl
 }
 
 function curvatureOf({ direction }: SignedSquare, units: Float64Array): number {
-  return norm2(direction.map((entry, j) => entry * units[j])) ** 2;
+  return norm2(timesUnits(direction, units)) ** 2;
 }
 
 function assemble(squares: readonly SignedSquare[], f: QuadraticFunction, units: Float64Array): ConcaveSplit {
@@ -108,5 +109,5 @@ function equalities(program: Program, units: Float64Array): { normals: Float64Ar
     normals.push(scaled(1 / length, normal, normal));
     addScaled(nearest, (lower - constant - dot(row, nearest)) / length, normal, nearest);
   }
-  return { normals, nearest: nearest.map((entry, j) => entry * units[j]) };
+  return { normals, nearest: timesUnits(nearest, units) };
 }
