@@ -19,6 +19,7 @@ export {
   type Rows,
   type RowsInput,
   relaxed,
+  rowsBetween,
   stackRows,
   toBounds,
   toPolyhedron,

@@ -140,6 +140,22 @@ export function stackRows(top: Rows, bottom: Rows): Rows {
   };
 }
 
+/** A copy of the rows from `from` up to, but not including, `to`. */
+export function rowsBetween({ matrix, lower, upper }: Rows, from: number, to: number): Rows {
+  const [first, last] = [matrix.starts[from], matrix.starts[to]];
+  return {
+    matrix: {
+      rows: to - from,
+      columns: matrix.columns,
+      starts: matrix.starts.slice(from, to + 1).map((start) => start - first),
+      indices: matrix.indices.slice(first, last),
+      values: matrix.values.slice(first, last),
+    },
+    lower: lower.slice(from, to),
+    upper: upper.slice(from, to),
+  };
+}
+
 function join<Out extends Int32Array | Float64Array>(Type: new (length: number) => Out, a: Vector, b: Vector): Out {
   const out = new Type(a.length + b.length);
   out.set(a);

@@ -1,5 +1,5 @@
 import type { Incumbent, Search } from "@infimum/branch";
-import { clamped, quadraticValue } from "@infimum/convex";
+import { clamped, quadraticValue, rowsBetween } from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import { maxAbs } from "@infimum/linalg";
 import { type LocalContext, solveLocally } from "../formulas/local.js";
@@ -7,7 +7,7 @@ import { type Bounds, copyOf, holding, violationAt } from "../formulas/program.j
 import { branchOf } from "../kkt/system.js";
 import { descendPenalty, nearestChoices, penaltyAt } from "../penalty/descent.js";
 import { envelopes } from "./envelope.js";
-import { impose, rowsBetween, TIGHT } from "./lifted.js";
+import { impose, TIGHT } from "./lifted.js";
 import { propagate } from "./propagate.js";
 import type { Relaxation, Relaxations } from "./relaxation.js";
 import type { Setup } from "./setup.js";

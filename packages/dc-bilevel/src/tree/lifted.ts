@@ -57,21 +57,6 @@ export class RowList {
   }
 }
 
-export function rowsBetween({ matrix, lower, upper }: Rows, from: number, to: number): Rows {
-  const [first, last] = [matrix.starts[from], matrix.starts[to]];
-  return {
-    matrix: {
-      rows: to - from,
-      columns: matrix.columns,
-      starts: matrix.starts.slice(from, to + 1).map((start) => start - first),
-      indices: matrix.indices.slice(first, last),
-      values: matrix.values.slice(first, last),
-    },
-    lower: lower.slice(from, to),
-    upper: upper.slice(from, to),
-  };
-}
-
 export function slackAt({ column, end, sign }: LiftedPair, z: Float64Array): number {
   return Math.max(0, sign * (z[column] - end));
 }

@@ -1,6 +1,7 @@
+import { rowsBetween } from "@infimum/convex";
 import { SparseBuilder } from "@infimum/linalg";
 import { type Bounds, copyOf } from "../formulas/program.js";
-import { rowsBetween, slackAt } from "./lifted.js";
+import { slackAt } from "./lifted.js";
 import type { Relaxation, Relaxations, Relaxed } from "./relaxation.js";
 import type { Setup } from "./setup.js";
 

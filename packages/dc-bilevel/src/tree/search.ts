@@ -1,4 +1,5 @@
 import type { Child, Expansion, OpenNode, Search } from "@infimum/branch";
+import { rowsBetween } from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import type { LocalContext } from "../formulas/local.js";
 import { type Bounds, copyOf } from "../formulas/program.js";
@@ -7,7 +8,7 @@ import { type Cut, cutAt, mostFractional, PairChooser, spatialCut, unboundedColu
 import { addTangents, envelopes } from "./envelope.js";
 import { type Admit, Incumbents } from "./incumbents.js";
 import { Leaves, type Unboundedness } from "./leaves.js";
-import { FREE, impose, rowsBetween, slackAt, TIGHT, ZERO } from "./lifted.js";
+import { FREE, impose, slackAt, TIGHT, ZERO } from "./lifted.js";
 import { MultiplierFit } from "./multipliers.js";
 import { propagate } from "./propagate.js";
 import type { Relaxation, Relaxations, Relaxed } from "./relaxation.js";

@@ -1,3 +1,4 @@
+import { rowsBetween } from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import { scaled } from "@infimum/linalg";
 import { degreeOf, type Expression, linearForm, rangeOf, variablesOf } from "@infimum/model";
@@ -7,7 +8,7 @@ import type { KktSystem } from "../kkt/system.js";
 import { strongDuality } from "./duality.js";
 import { envelopes } from "./envelope.js";
 import { Lifter } from "./lift.js";
-import { argumentsOf, type Lifted, rowsBetween } from "./lifted.js";
+import { argumentsOf, type Lifted } from "./lifted.js";
 import { propagate } from "./propagate.js";
 import { leastAlong, type Relaxation, type Relaxations, tighten } from "./relaxation.js";
 

@@ -1,4 +1,4 @@
-import { minimizeLocally, type NonlinearProgram, type Rows } from "@infimum/convex";
+import { minimizeLocally, type NonlinearProgram, rowsBetween } from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import { asDense, type DenseMatrix, rowOf, type Stoppable, zeros } from "@infimum/linalg";
 import { type Candidate, objectiveValue, rowValues } from "./certificate.js";
@@ -37,19 +37,4 @@ export function* solveSequentially(program: ConvexProgram, start: Float64Array, 
   const options = { ...stop, tolerance: 1e-13, feasibilityTolerance: 1e-14, iterationLimit: 100 };
   const { x, duals, rowDuals } = yield* minimizeLocally(smooth, start, options);
   return { x, duals: Float64Array.from([...duals, ...rowDuals]) };
-}
-
-function rowsBetween({ matrix, lower, upper }: Rows, from: number, to: number): Rows {
-  const [first, end] = [matrix.starts[from], matrix.starts[to]];
-  return {
-    matrix: {
-      rows: to - from,
-      columns: matrix.columns,
-      starts: matrix.starts.subarray(from, to + 1).map((start) => start - first),
-      indices: matrix.indices.subarray(first, end),
-      values: matrix.values.subarray(first, end),
-    },
-    lower: lower.subarray(from, to),
-    upper: upper.subarray(from, to),
-  };
 }
