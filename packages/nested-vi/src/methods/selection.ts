@@ -7,9 +7,10 @@ import { LARGEST_FACTORED, SMALL, solveMatrixFree, solveMonotone } from "../mono
 import type { Box } from "../problem/region.js";
 import { tolerances } from "./report.js";
 import type { Context } from "./setup.js";
-import { hasNoSolution, type SolutionSet } from "./solution-set.js";
+import { hasNoSolution, pushedToBounds, type SolutionSet } from "./solution-set.js";
 
 const PATIENCE = 10_000;
+const TARGET = 4e-14;
 
 /** Solves the selection's inequality on the set of solutions, of which `start` is one. */
 export function* selectAmong(
@@ -18,6 +19,7 @@ export function* selectAmong(
   preference: Weighted[number],
   start: Float64Array,
   unit: Inequality["unit"],
+  variables: number,
 ): Task<Iterate | "unbounded"> {
   const { outer, levels } = solutions;
   const [weight, map] = preference;
@@ -25,6 +27,8 @@ export function* selectAmong(
   const enough = allowed.lower / 100;
   const lift = new Lift({ ...outer, rows: stackRows(outer.rows, levels) });
   const vi = lift.of([preference], unit);
+  const affine = map.affine && { ...lift.ofAffine(map.affine, weight), box: vi.box as Box };
+  if (affine && pushedToBounds(affine, variables) === undefined) return "unbounded";
   const canFactor = map.jacobian !== undefined && lift.size <= LARGEST_FACTORED;
   let best: Iterate = { z: start, residual: Infinity };
   if (!canFactor || lift.size > SMALL) {
@@ -35,13 +39,13 @@ export function* selectAmong(
     best = yield* solveMatrixFree(accumulating, from, goals, canFactor ? lift.size / 4 : PATIENCE);
   }
   if (canFactor && best.residual > enough) {
-    const options = { damping: 1e-11, newton: true, poll: context.throwIfStopped, target: 4e-14, enough };
+    const options = { damping: 1e-11, newton: true, poll: context.throwIfStopped, target: TARGET, enough };
     best = better(best, yield* solveMonotone(vi, lift.extend(start), options));
   }
-  if (best.residual <= allowed.upper || map.affine === undefined) return best;
-  return (yield* hasNoSolution(context, { ...lift.ofAffine(map.affine, weight), box: vi.box as Box }))
-    ? "unbounded"
-    : best;
+  // Far along a ray every residual is small, so only a very small one is trusted where the proof is cheap.
+  const trusted = lift.size <= SMALL ? Math.min(allowed.upper, 10 * TARGET) : allowed.upper;
+  if (best.residual <= trusted || affine === undefined) return best;
+  return (yield* hasNoSolution(context, affine)) ? "unbounded" : best;
 }
 
 /**

@@ -49,6 +49,26 @@ export function equilibrate({ matrix, offset, box }: AffineOnBox): AffineOnBox &
   };
 }
 
+/**
+ * The box with each variable that feels only a constant force held at the bound it is pushed to, or undefined if that
+ * bound is missing. No slope gives such a variable a unit, so its force can be lost in the residual of the others.
+ */
+export function pushedToBounds({ matrix, offset, box }: AffineOnBox, variables: number): Box | undefined {
+  const [lower, upper] = [box.lower.slice(), box.upper.slice()];
+  const isCoupled = new Uint8Array(offset.length);
+  forEachEntry(matrix, (i, _, value) => {
+    if (value !== 0) isCoupled[i] = 1;
+  });
+  const floor = NEGLIGIBLE * maxAbs(offset);
+  for (let i = 0; i < variables; i++) {
+    if (isCoupled[i] || Math.abs(offset[i]) <= floor) continue;
+    const end = offset[i] > 0 ? lower[i] : upper[i];
+    if (!Number.isFinite(end)) return undefined;
+    [lower[i], upper[i]] = [end, end];
+  }
+  return { lower, upper };
+}
+
 /** The points of `outer` at which the symmetric part of the matrix, `levels.matrix`, gives `level`. */
 export interface SolutionSet {
   readonly outer: FlatRegion;

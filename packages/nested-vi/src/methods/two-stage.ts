@@ -11,7 +11,7 @@ import { mapInUnits } from "../units/restate.js";
 import { answerAt, type Candidate, progressOf, tolerances } from "./report.js";
 import { selectAmong } from "./selection.js";
 import { type Context, counted, rowFactors, type Setup, sharedSettings } from "./setup.js";
-import { equilibrate, hasNoSolution, solutionSet } from "./solution-set.js";
+import { equilibrate, hasNoSolution, pushedToBounds, solutionSet } from "./solution-set.js";
 
 const settings = settingsOf(sharedSettings);
 
@@ -38,6 +38,8 @@ const EXACT = 4e-15;
 /** The first solution tells tight from slack, so its error must be far below any force that matters. */
 const SHARP = 1e-11;
 
+const NO_EQUILIBRIUM = "There is no equilibrium: the operator pushes on without end.";
+
 function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFields> {
   const { operator, select, stats } = setup;
   const flat = problem.flat as FlatRegion;
@@ -46,7 +48,10 @@ function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFi
 
   const lift = new Lift(flat, rowFactors(flat.rows));
   const original = lift.of([[operator.weight, operator.map]], setup.unit);
-  const plain = { ...lift.ofAffine(operator.map.affine as AffineMap, operator.weight), box: original.box as Box };
+  const affine = lift.ofAffine(operator.map.affine as AffineMap, operator.weight);
+  const held = pushedToBounds({ ...affine, box: original.box as Box }, problem.size);
+  if (held === undefined) return { status: "unbounded", warnings: [NO_EQUILIBRIUM], stats };
+  const plain = { ...affine, box: held };
   const lower = equilibrate(plain);
   const { units } = lower;
   const [size, scratch] = [units.length, new Float64Array(units.length)];
@@ -64,27 +69,26 @@ function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFi
   const start = overUnits(lift.extend(setup.start), units);
   const onImprove = ({ z: point, residual }: Iterate): void =>
     context.report(progressOf(context, problem, setup, residual, () => candidateOf(point, null)));
-  const enough = select ? Math.min(SHARP, allowed.lower) : allowed.lower / 10;
+  // Far from the origin a whole force is a small residual, so the last digits are sought wherever they are cheap.
+  const isSmall = size <= SMALL;
+  const enough = select || isSmall ? Math.min(SHARP, allowed.lower) : allowed.lower / 10;
   const first = yield* solveMonotone(box.of([[1, counted(affineMap(lower), stats)]], unit), start, {
     ...options,
     target: EXACT,
     enough,
     onImprove,
   });
-  if (first.residual > allowed.lower && (yield* hasNoSolution(context, lower))) {
-    return {
-      status: "unbounded",
-      warnings: ["There is no equilibrium: the operator pushes on without end."],
-      stats,
-    };
+  if (first.residual > (isSmall ? 100 * EXACT : allowed.lower) && (yield* hasNoSolution(context, lower))) {
+    return { status: "unbounded", warnings: [NO_EQUILIBRIUM], stats };
   }
   if (select === undefined || first.residual > 1000 * SHARP)
     return answerAt(context, problem, setup, candidateOf(first.z, null));
   yield progressOf(context, problem, setup, first.residual, () => candidateOf(first.z, null));
 
   // Units that suit the operator may not suit the selection. Newton's method does not mind, but first-order steps do.
-  const [stage, point] =
-    size <= SMALL ? [lower, first.z] : [{ ...plain, units: units.map(() => 1) }, timesUnits(first.z, units)];
+  const [stage, point] = isSmall
+    ? [lower, first.z]
+    : [{ ...plain, units: units.map(() => 1) }, timesUnits(first.z, units)];
   const solutions = solutionSet(stage, point, Math.max(first.residual, EXACT) * unit(first.z));
   const weight =
     select.weight / stage.units.subarray(0, problem.size).reduce((least, entry) => Math.min(least, entry)) ** 2;
@@ -95,6 +99,7 @@ function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFi
     [weight, preference],
     point,
     stage === lower ? unit : setup.unit,
+    problem.size,
   );
   if (second === "unbounded") {
     return { status: "unbounded", warnings: ["The selection improves without end along the equilibria."], stats };

@@ -1,6 +1,8 @@
+import { type Rows, tightenedBounds } from "@infimum/convex";
 import type { Answer } from "@infimum/core";
 import { addScaled, dot, forEachEntry, type Matrix, multiplyVector, scaled } from "@infimum/linalg";
 import {
+  type Box,
   type CompiledModel,
   type Constraint,
   curvatureOf,
@@ -40,7 +42,9 @@ export const equilibriumModel = modelRecognizer({
     }
     const straight = model.constraints.filter(({ expression }) => degreeOf(expression) <= 1);
     const curved = model.constraints.filter(({ expression }) => degreeOf(expression) > 1);
-    const unproved = curved.filter((constraint) => !isConvex(constraint, model));
+    const rows = linearRows(straight, size) as Rows;
+    const box = tightenedBounds({ lower, upper, integer: model.integer, rows });
+    const unproved = curved.filter((constraint) => !isConvex(constraint, box));
     const odd = unproved.find((side) => assume !== "convex" || Number.isFinite(side.upper - side.lower));
     if (odd) return `${odd.label} is not known to be convex`;
 
@@ -54,10 +58,10 @@ export const equilibriumModel = modelRecognizer({
       ...(ball
         ? { set: ball }
         : { size, lower, upper, constraints: curved.map((constraint) => convexSide(constraint, size)) }),
-      rows: linearRows(straight, size),
+      rows,
       start: model.start.map((entry) => entry || 0),
     };
-    const isGoalConvex = goal !== undefined && ["convex", "affine"].includes(curvatureOf(goal, model));
+    const isGoalConvex = goal !== undefined && ["convex", "affine"].includes(curvatureOf(goal, box));
     const evidence = ({ status, duals, assumptions = [] }: Answer<NestedViFields>): Partial<Answer<ModelFields>> => {
       const remaining = [
         ...assumptions.filter((text) => !(isGoalConvex && text.includes('"select"'))),
@@ -72,8 +76,8 @@ export const equilibriumModel = modelRecognizer({
   },
 });
 
-function isConvex({ expression, lower, upper }: Constraint, model: CompiledModel): boolean {
-  const curvature = curvatureOf(expression, model);
+function isConvex({ expression, lower, upper }: Constraint, box: Box): boolean {
+  const curvature = curvatureOf(expression, box);
   return (upper === Infinity || curvature === "convex") && (lower === -Infinity || curvature === "concave");
 }
 
