@@ -1,3 +1,4 @@
+import { createRandom } from "@infimum/core";
 import { symmetricEigen, symmetricEigenvalues } from "@infimum/linalg";
 import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
@@ -45,6 +46,12 @@ test.each([
   ["tiny", withSpectrum([1, 2, 3, -4, 5], 1).mul(1e-300)],
 ])("%s", (_, A) => {
   expectDecomposition(A);
+});
+
+test.each([291448, 461988])("a tridiagonal matrix on which interpolating for a root cycles (%i)", (seed) => {
+  const random = createRandom(seed);
+  const bands = Array.from({ length: 36 }, () => random.normal() * 10 ** (-2 * random.uniform()));
+  expectDecomposition(build(18, (i, j) => (Math.abs(i - j) <= 1 ? bands[i + j] : 0)));
 });
 
 test("planted spectra with repeats and clusters are recovered", () => {

@@ -1,3 +1,4 @@
+import { InfimumError } from "@infimum/core";
 import type { Workspace } from "../simd/workspace.js";
 
 /** diag(poles) + rho·zzᵀ, with ascending distinct poles, rho > 0 and no zero in z. Addresses are in the workspace. */
@@ -12,6 +13,9 @@ export interface RankOneUpdate {
 
 /** Enough for bisection alone to exhaust a double's range. */
 const MOST_STEPS = 1200;
+
+/** Interpolation can cycle inside the bracket. After this many steps it is trusted only while it halves the value. */
+const TRUSTED_STEPS = 6;
 
 /**
  * Eigenvalue i: the root of 1/rho + Σ zⱼ²/(poleⱼ − λ) just above pole i. Writes each poleⱼ − λ to `delta`; these keep
@@ -35,8 +39,12 @@ export function secularRoot({ heap, kernels }: Workspace, update: RankOneUpdate,
   let offset = high;
   let exactWeight = true;
   let previous = Infinity;
+  let least = Infinity;
 
-  for (let step = 0; step < MOST_STEPS; step++) {
+  for (let step = 0; ; step++) {
+    if (step === MOST_STEPS) {
+      throw new InfimumError({ code: "no-convergence", message: "The eigenvalue iteration did not converge." });
+    }
     const origin = heap[poles + nearest];
     kernels.secularSums(right, poles, z, origin, offset, delta, sums);
     kernels.secularSums(order - right, poles + right, z + right, origin, offset, delta + right, sums + 2);
@@ -70,7 +78,9 @@ export function secularRoot({ heap, kernels }: Workspace, update: RankOneUpdate,
     const b = s * q + S * p;
     const radical = (last ? -1 : 1) * Math.sqrt(Math.abs(a * a - 4 * b * c));
     let next = a * radical > 0 ? (2 * b) / (a + radical) : (a - radical) / (2 * c);
-    if (!(next > low && next < high)) next = (low + high) / 2;
+    const isStuck = step > TRUSTED_STEPS && previous > 0.5 * least;
+    least = Math.min(least, previous);
+    if (isStuck || !(next > low && next < high)) next = (low + high) / 2;
     if (next === low || next === high) {
       if (step > 0) break;
       continue;
