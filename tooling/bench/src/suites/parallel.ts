@@ -34,7 +34,7 @@ function batchOf(problems: readonly Problem[]): Work {
 
 const tiny = { kind: "qcqp", objective: { quadratic: [[-1]] }, constraints: [{ quadratic: [[1]], upper: 1 }] };
 
-/** Of the seeds up to 7, all whose tree one thread proves within 30 s. */
+/** Seeds whose tree one thread proves within 30 s, chosen by that time alone. */
 const TREE_SEEDS = [1, 5, 7];
 
 const suite: Suite = async ({ quick }) => {
