@@ -87,13 +87,14 @@ function* checkedAttempt(
   const x = yield* polish(context, program, outcome.x);
   const objective = x ? linearValue(program.objective, x) : Infinity;
   const checked = { ...outcome, x, objective, bound: Math.min(outcome.bound, objective) };
-  if (outcome.status !== "optimal" || (x && closesGap(context, program, options, objective, outcome))) return checked;
+  if (outcome.status !== "optimal" || (x && keepsOptimum(context, program, options, objective, outcome)))
+    return checked;
   const leak = careful ? leakingVariable(program, outcome.x) : -1;
   if (leak < 0) return { ...checked, status: "failed" };
   return yield* splitOn(context, program, options, leak, outcome.x[leak]);
 }
 
-function closesGap(
+function keepsOptimum(
   context: LinearContext,
   program: LinearProgram,
   options: LinearOptions,

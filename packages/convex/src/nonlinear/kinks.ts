@@ -24,6 +24,7 @@ interface Lifted extends Formulation {
 /**
  * Replaces each `abs` and `max` that should be low, and each `min` that should be high, by a new variable that bounds
  * its pieces. The optimum stays the same, and the kink becomes a corner of the feasible set, which SQP handles well.
+ * Unlike `epigraphOf`, which stops at sums, it reaches through any monotone function, and so must bound the new variables.
  */
 export function liftKinks(given: Formulation): Lifted {
   const order = topologicalOrder(rootsOf(given));

@@ -132,7 +132,7 @@ function lineOf({ f, g }: Pair, v: Float64Array): { at: number; slope: number; v
   return { at, slope: dot(v, multiplyVector(g.matrix, v)) - at, v };
 }
 
-type Spectrum = ReturnType<typeof symmetricEigen>;
+type Eigenpairs = ReturnType<typeof symmetricEigen>;
 
 /** Where the least eigenvalue only touches zero, rounding blurs the place by this much. */
 const BLUR = 1e-7;
@@ -141,7 +141,8 @@ const BLUR = 1e-7;
 export function* bestBlend(pair: Pair, stop: Stoppable): Task<{ blend: number; isDefinite: boolean } | Float64Array[]> {
   const difference = addScaledMatrix(pair.g.matrix, -1, pair.f.matrix);
   yield;
-  const eigenAt = (blend: number): Spectrum => symmetricEigen(addScaledMatrix(pair.f.matrix, blend, difference), stop);
+  const eigenAt = (blend: number): Eigenpairs =>
+    symmetricEigen(addScaledMatrix(pair.f.matrix, blend, difference), stop);
   const tangent = (blend: number): ReturnType<typeof lineOf> => lineOf(pair, rowOf(eigenAt(blend).vectors, 0));
   let [low, high, left, right] = [0, 1, tangent(0), tangent(1)];
   const [atZero, atOne] = [left.at, right.at + right.slope];
@@ -167,7 +168,7 @@ export function* bestBlend(pair: Pair, stop: Stoppable): Task<{ blend: number; i
 const MIXING = 1e-8;
 
 /** The zero of the steepest eigenvalue that crosses so near the blend. It marks the place to full precision. */
-function sharpened(pair: Pair, blend: number, { values, vectors }: Spectrum): number {
+function sharpened(pair: Pair, blend: number, { values, vectors }: Eigenpairs): number {
   let [steepest, step] = [0, 0];
   for (let k = 0; k < values.length && values[k] < BLUR; k++) {
     const { slope } = lineOf(pair, rowOf(vectors, k));
