@@ -108,8 +108,9 @@ function explain(registry: Registry, problem: Problem, wanted: string | undefine
   const first = firstStage(registry, problem);
   const found = [...candidates(registry, [first], wanted)];
   const [chosen, ...others] = found.filter((candidate): candidate is Route => "solver" in candidate);
+  const stages = chosen?.stages ?? [first];
   return {
-    structure: (chosen?.stages ?? [first]).flatMap(({ kind, prepared }) => kind.describe?.(prepared) ?? []),
+    structure: [...new Set(stages.flatMap(({ kind, prepared }) => kind.describe?.(prepared) ?? []))],
     solver: chosen?.solver.name ?? null,
     alternatives: [...new Set(others.map(({ solver }) => solver.name))].filter((name) => name !== chosen.solver.name),
     declined: found.filter((candidate): candidate is Declined => "reason" in candidate),

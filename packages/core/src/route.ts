@@ -2,7 +2,7 @@ import { InfimumError, InvalidOptionsError, UnsupportedProblemError } from "./er
 import { didYouMean } from "./names.js";
 import type { Problem, ProblemKind } from "./problem.js";
 import type { Registry } from "./registry.js";
-import type { Recognition, Solver } from "./solver.js";
+import type { Recognition, Recognizer, Solver } from "./solver.js";
 
 /** The problem in one of its statements. All but the first come from a recognizer. */
 export interface Stage {
@@ -29,7 +29,8 @@ export function firstStage(registry: Registry, problem: Problem, throwIfStopped?
 }
 
 /** Every route, best first, with the refusals met on the way. Lazy, so that solving stops at the first. */
-export function* candidates(registry: Registry, stages: Stage[], wanted?: string): Generator<Route | Declined> {
+export function* candidates(registry: Registry, given: Stage[], wanted?: string): Generator<Route | Declined> {
+  const stages = presolved(registry, given);
   const { kind, prepared } = stages[stages.length - 1];
   for (const solver of registry.solvers) {
     if (solver.kind.name !== kind.name || (wanted !== undefined && !isNamed(solver, wanted))) continue;
@@ -42,12 +43,7 @@ export function* candidates(registry: Registry, stages: Stage[], wanted?: string
     const { from, to, name } = recognizer;
     if (from.name !== kind.name || stages.some((stage) => stage.kind.name === to.name)) continue;
     if (wanted !== undefined && !reaches(registry, to.name, wanted, [kind.name])) continue;
-    let next: Stage | string;
-    try {
-      next = restate(registry, recognizer.recognize(prepared), to);
-    } catch (error) {
-      throw restoreError(stages, error);
-    }
+    const next = nextStage(registry, stages, recognizer);
     if (typeof next === "string") yield { name, reason: next };
     else yield* candidates(registry, [...stages, next], wanted);
   }
@@ -79,6 +75,26 @@ export function requireSolverName({ solvers }: Registry, wanted: string | undefi
 export function restoreError(stages: readonly Pick<Stage, "recognition">[], error: unknown): unknown {
   if (!(error instanceof InfimumError)) return error;
   return stages.reduceRight((inner, { recognition }) => recognition?.restoreError?.(inner) ?? inner, error);
+}
+
+/** The recognizers from the last stage's kind to itself come before its solvers, each once. */
+function presolved(registry: Registry, given: Stage[]): Stage[] {
+  const { name } = given[given.length - 1].kind;
+  const stages = [...given];
+  for (const recognizer of registry.recognizers) {
+    if (recognizer.from.name !== name || recognizer.to.name !== name) continue;
+    const next = nextStage(registry, stages, recognizer);
+    if (typeof next !== "string") stages.push(next);
+  }
+  return stages;
+}
+
+function nextStage(registry: Registry, stages: readonly Stage[], recognizer: Recognizer): Stage | string {
+  try {
+    return restate(registry, recognizer.recognize(stages[stages.length - 1].prepared), recognizer.to);
+  } catch (error) {
+    throw restoreError(stages, error);
+  }
 }
 
 function restate(registry: Registry, recognition: Recognition | string, kind: ProblemKind): Stage | string {

@@ -74,7 +74,10 @@ export interface Recognition<Fields = object, Inner = object> {
   restoreError?(error: InfimumError): InfimumError;
 }
 
-/** Finds one kind's structure in a problem of another kind, most often in a model. */
+/**
+ * Finds one kind's structure in a problem of another kind, most often in a model. One from a kind to itself is a
+ * presolve: unless it declines, the kind's solvers see only the problem that it returns.
+ */
 export interface Recognizer<Prepared = unknown, Fields extends object = object, Inner extends object = object> {
   readonly name: string;
   readonly from: ProblemKind<Problem, Prepared, Fields>;

@@ -205,3 +205,25 @@ test("the gap follows the scale of a small objective", async () => {
     x: [expect.closeTo(1, 5)],
   });
 });
+
+test("a recognizer from a kind to itself runs once, before the solvers, and its answer is checked as given", async () => {
+  const marking = (restore) => ({
+    name: "test/mark",
+    from: kind,
+    to: kind,
+    recognize: (given) => (given.plain ? "it is plain" : { problem: { ...given, marks: given.marks + 1 }, restore }),
+  });
+  const counting = solver(function* ({ marks }) {
+    yield;
+    return { status: "optimal", x: [2 + marks] };
+  });
+  const solveWith = (restore, more = {}) =>
+    createOptimizer({ plugins: [{ name: "test", solvers: [counting], recognizers: [marking(restore)] }] }).solve({
+      ...problem,
+      marks: 0,
+      ...more,
+    });
+  expect((await solveWith((answer) => answer)).x).toEqual([3]);
+  expect((await solveWith((answer) => answer, { plain: true })).x).toEqual([2]);
+  expect((await solveWith((answer) => ({ ...answer, x: [0] }))).status).toBe("unknown");
+});
