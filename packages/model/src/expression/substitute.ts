@@ -15,7 +15,7 @@ export function substitute(
   return expressions.map(lookUp);
 }
 
-function rebuild(node: Exclude<ExpressionNode, { op: "variable" }>, args: Expression[]): Expression {
+export function rebuild(node: Exclude<ExpressionNode, { op: "variable" }>, args: Expression[]): Expression {
   switch (node.op) {
     case "sum":
       return sum([...args, node.constant], [...node.weights, 1]);
