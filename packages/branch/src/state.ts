@@ -7,7 +7,7 @@ const DEFAULT_MEMORY = 512 * 2 ** 20;
 const PLUNGE_SHARE = 0.25;
 
 /** Nodes are closed a little inside the gap, so that recomputing the objective cannot push it outside. */
-const GAP_SHARE = 0.999;
+const GAP_SHARE = 0.95;
 
 export type AllowedGap = (objective: number) => number;
 
