@@ -1,7 +1,10 @@
 import type { Answer } from "@infimum/core";
 import {
+  type Bounded,
   type CompiledModel,
+  type Constraint,
   degreeOf,
+  type LinearRows,
   linearRows,
   type ModelFields,
   type ModelRecognition,
@@ -11,7 +14,8 @@ import {
   valuesOf,
   withoutKinks,
 } from "@infimum/model";
-import { type QcqpFields, type QcqpProblem, type QuadraticConstraint, qcqpKind } from "./problem.js";
+import { moveFormulas } from "./origin/formulas.js";
+import { type Qcqp, type QcqpFields, type QcqpProblem, type QuadraticConstraint, qcqpKind } from "./problem.js";
 
 type Recognized = ModelRecognition<QcqpProblem, QcqpFields> | string;
 
@@ -32,25 +36,39 @@ export const piecewiseQuadratic = modelRecognizer({
 
 function restate(model: CompiledModel, given: CompiledModel): Recognized {
   const { size, sense, lower, upper, integer } = model;
-  const objective = quadraticForm(model.objectives[0] ?? 0, size);
+  const [goal = 0] = model.objectives;
+  const objective = quadraticForm(goal, size);
   if (objective === undefined) return "the objective is not quadratic";
-  const curved = model.constraints.filter(({ expression }) => degreeOf(expression) > 1);
+  const curved = model.constraints.filter(isCurved);
   const constraints: QuadraticConstraint[] = [];
   for (const constraint of curved) {
     const form = quadraticConstraint(constraint, size);
     if (form === undefined) return `${constraint.label} is not quadratic`;
     constraints.push(form);
   }
-  const straight = model.constraints.filter(({ expression }) => degreeOf(expression) <= 1);
-  const named = model.constraints
-    .slice(0, given.constraints.length)
-    .filter(({ expression }) => degreeOf(expression) > 1);
+  const straight = model.constraints.filter((constraint) => !isCurved(constraint));
+  const rows = linearRows(straight, size) as LinearRows;
+  const problem: Qcqp = { objective, constraints, sense, lower, upper, integer, rows };
+  const named = model.constraints.slice(0, given.constraints.length).filter(isCurved);
+
+  const move = moveFormulas(problem, [goal, ...curved.map(({ expression }) => expression)]);
   return {
-    problem: { kind: "qcqp", objective, constraints, sense, lower, upper, integer, rows: linearRows(straight, size) },
-    evidence: ({ multipliers, escape: curve, nearOptimal }: Answer<QcqpFields>): Partial<ModelFields> => ({
-      multipliers: multipliers && Object.fromEntries(named.map(({ label }, i) => [label, multipliers[i]])),
-      escape: curve && Object.fromEntries(Object.entries(curve).map(([part, x]) => [part, valuesOf(model, x)])),
-      nearOptimal: nearOptimal && valuesOf(model, nearOptimal),
-    }),
+    problem: move?.problem ?? { ...problem, kind: "qcqp" },
+    evidence: (answer: Answer<QcqpFields>): Partial<ModelFields> =>
+      inModelTerms(model, named, move?.restore(answer) ?? answer),
+  };
+}
+
+function isCurved({ expression }: Bounded): boolean {
+  return degreeOf(expression) > 1;
+}
+
+function inModelTerms(model: CompiledModel, curved: Constraint[], answer: Answer<QcqpFields>): Partial<ModelFields> {
+  const { x, multipliers, escape: curve, nearOptimal } = answer;
+  return {
+    values: x ? valuesOf(model, x) : null,
+    multipliers: multipliers && Object.fromEntries(curved.map(({ label }, i) => [label, multipliers[i]])),
+    escape: curve && Object.fromEntries(Object.entries(curve).map(([part, v]) => [part, valuesOf(model, v)])),
+    nearOptimal: nearOptimal && valuesOf(model, nearOptimal),
   };
 }

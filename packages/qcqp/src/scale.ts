@@ -6,15 +6,11 @@ import {
   quadraticTerms,
   type Rows,
 } from "@infimum/convex";
-import { addScaled, forEachEntry, isSparse, multiplyVector } from "@infimum/linalg";
-import { toProgram } from "./global/presolve.js";
-import { type Box, clamp, copyBox } from "./global/program.js";
-import { Propagator } from "./global/propagate.js";
+import { addScaled, forEachEntry, multiplyVector } from "@infimum/linalg";
+import { derivedBox } from "./derived-box.js";
+import { type Box, clamp } from "./global/program.js";
 import { diagonalOf } from "./one-constraint/shift.js";
 import type { Qcqp } from "./problem.js";
-
-/** With more entries, deriving bounds could take longer than solving. */
-const MOST_ENTRIES = 50_000;
 
 /** A variable that the constraints hold this near to zero is pinned there, which says nothing of its units. */
 const PINNED = 1e-6;
@@ -39,10 +35,10 @@ export function objectiveScale(problem: Qcqp): number {
 /** Bounds that are missing, or far too wide, give way to derived ones, or to the likely sizes of the variables. */
 export function likelyBox(problem: Qcqp): Box {
   const { objective, constraints, rows, integer } = problem;
-  const entries = [objective, ...constraints].reduce((total, f) => total + entriesOf(f), rows.matrix.values.length);
   const hasConstraints = constraints.length + rows.lower.length > 0;
-  const { lower, upper } = hasConstraints && entries <= MOST_ENTRIES ? derivedBounds(problem) : copyBox(problem);
+  const { lower, upper } = derivedBox(problem);
   for (const [j, size] of likelySizes(axesOf(objective), constraints.map(axesOf), rows).entries()) {
+    if (hasConstraints && Math.max(-lower[j], upper[j]) < PINNED) [lower[j], upper[j]] = [-Infinity, Infinity];
     const width = upper[j] - lower[j];
     const isTooWide = hasConstraints && !integer[j] && size < FAR_SMALLER * Math.min(1, width);
     if (width < Infinity && !isTooWide) continue;
@@ -98,19 +94,4 @@ function roomOf(...sides: number[]): number {
 function reach(curvature: number, slope: number, room: number): number {
   if (curvature === 0) return slope === 0 ? 0 : room / Math.abs(slope);
   return Math.max(Math.sqrt(room / Math.abs(curvature)), Math.abs(slope / curvature));
-}
-
-function entriesOf({ quadratic, linear }: QuadraticFunction): number {
-  return linear.length + (isSparse(quadratic) ? quadratic.values : quadratic.data).length;
-}
-
-function derivedBounds(problem: Qcqp): Box {
-  const program = toProgram(problem);
-  const box = copyBox(program);
-  if (!new Propagator(program).tighten(box, Infinity)) return copyBox(problem);
-  const isPinned = (j: number): boolean => Math.max(-box.lower[j], box.upper[j]) < PINNED;
-  return {
-    lower: box.lower.map((end, j) => (isPinned(j) ? -Infinity : end)),
-    upper: box.upper.map((end, j) => (isPinned(j) ? Infinity : end)),
-  };
 }

@@ -57,7 +57,7 @@ function extentsOf(form: Form, box: Box): [variable: number, lower: number, uppe
   const downhill = curved.map((k, i) => (-sign * linear[k] * units[i]) / 2);
   const centre = solveCholesky(factor, downhill);
   const [error, distance] = [16 * Number.EPSILON * n, norm2(centre)];
-  const depth = Math.max(0, room + dot(downhill, centre) + error * (terms + distance ** 2));
+  const depth = Math.max(0, room + dot(downhill, centre)) + error * (terms + distance ** 2);
   return curved.map((k, i) => {
     const radius = 1.01 * Math.sqrt(depth * inverse[i]) + error * maxAbs(inverse) * distance;
     return [variables[k], units[i] * (centre[i] - radius), units[i] * (centre[i] + radius)];

@@ -58,7 +58,8 @@ function isSingleton({ matrix: { starts, values } }: Rows, i: number): boolean {
   return starts[i + 1] - starts[i] === 1 && values[starts[i]] !== 0;
 }
 
-function boundsOf(problem: Qcqp): Box {
+/** The bounds, with the rows of one variable taken in. */
+export function boundsOf(problem: Qcqp): Box {
   const { integer, rows } = problem;
   const { lower, upper } = copyBox(problem);
   for (const i of indicesWhere(rows.lower.length, (row) => isSingleton(rows, row))) {
