@@ -1,8 +1,8 @@
 import { clamped, type ExpressionConstraint } from "@infimum/convex";
 import type { Vector } from "@infimum/linalg";
-import { degreeOf, type Epigraph, type Expression, epigraphOf, product, termsOf, variablesOf } from "@infimum/model";
-import { type Bounds, valuesAt, withFree } from "../formulas/program.js";
-import { type Balance, balance } from "../units/balance.js";
+import { type Epigraph, type Expression, epigraphOf, product, variablesOf } from "@infimum/model";
+import { absorbed, type Bounds, valuesAt, withFree } from "../formulas/program.js";
+import { type Balance, balance, toBalanced } from "../units/balance.js";
 import type { StatedLevel, Statement } from "./statement.js";
 
 export interface Follower {
@@ -37,7 +37,8 @@ export interface Bilevel extends Bounds, Omit<Balance, "factors"> {
 }
 
 export function standardize(statement: Statement): Bilevel {
-  const { balanced, units, factors, objectiveScale } = balance(statement);
+  const { factors, ...scaling } = balance(statement);
+  const { balanced } = scaling;
   const size = statement.lower.length;
   const definitions: Expression[] = [];
   const smooth = ({
@@ -79,29 +80,8 @@ export function standardize(statement: Statement): Bilevel {
   });
   const leaders = [...integer.keys()].filter(isLeaders);
   const { sign, objectives } = leader;
-  const scaling = { balanced, units, objectiveScale, sign, factors: factors[0] };
-  return { ...bounds, ...scaling, statement, integer, objectives, constraints, followers, leaders, definitions };
-}
-
-/** Moves a limit on one variable of the level into its bounds. True if the limit is no longer needed. */
-export function absorbed(
-  { expression, lower, upper }: ExpressionConstraint,
-  bounds: Bounds,
-  owns: (variable: number) => boolean,
-): boolean {
-  if (lower === -Infinity && upper === Infinity) return true;
-  if (degreeOf(expression) !== 1) return false;
-  const { terms, weights, constant } = termsOf(expression);
-  const [term] = terms;
-  if (terms.length !== 1 || term.op !== "variable" || !owns(term.index)) return false;
-  const ends = [(lower - constant) / weights[0], (upper - constant) / weights[0]];
-  const least = Math.max(bounds.lower[term.index], ends[weights[0] > 0 ? 0 : 1]);
-  const most = Math.min(bounds.upper[term.index], ends[weights[0] > 0 ? 1 : 0]);
-  // Bounds that cross by rounding are left to the tolerance of a row.
-  if (least > most) return false;
-  bounds.lower[term.index] = least;
-  bounds.upper[term.index] = most;
-  return true;
+  const goal = { sign, factors: factors[0], objectives };
+  return { ...bounds, ...scaling, ...goal, statement, integer, constraints, followers, leaders, definitions };
 }
 
 /** The first variables of z, followed by the epigraph variables at their least values. */
@@ -112,14 +92,11 @@ export function completed({ units, definitions }: Bilevel, z: Vector): Float64Ar
 
 /** A point in the stated units, as solvers see it. */
 export function fromStated(problem: Bilevel, x: Vector): Float64Array {
-  return completed(
-    problem,
-    problem.units.map((unit, j) => x[j] / unit),
-  );
+  return completed(problem, toBalanced(problem, x));
 }
 
-export function toStated({ units }: Bilevel, z: Vector): Float64Array {
-  return units.map((unit, j) => z[j] * unit + 0);
+export function toStated({ origin, units }: Bilevel, z: Vector): Float64Array {
+  return units.map((unit, j) => origin[j] + z[j] * unit);
 }
 
 /** The caller's hint, with zero where there is none, moved into the box. */

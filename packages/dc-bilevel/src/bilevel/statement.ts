@@ -26,6 +26,24 @@ export interface Statement extends StatedLevel, Bounds {
   readonly assume: "convex" | "pseudoconvex" | undefined;
 }
 
+/** The level with all its formulas rewritten at once, so that they go on sharing their common parts. */
+export function withFormulas<Level extends StatedLevel>(
+  level: Level,
+  rewrite: (formulas: Expression[]) => Expression[],
+): Level {
+  const { objectives, constraints } = level;
+  const formulas = rewrite([
+    ...objectives,
+    ...constraints.flatMap(({ expression, reference }) => [expression, reference]),
+  ]);
+  const sides = formulas.splice(objectives.length);
+  return {
+    ...level,
+    objectives: formulas,
+    constraints: constraints.map((given, i) => ({ ...given, expression: sides[2 * i], reference: sides[2 * i + 1] })),
+  };
+}
+
 /** Something wrong with the follower of this index. */
 interface FollowerFault {
   readonly follower: number;

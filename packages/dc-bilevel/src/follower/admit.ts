@@ -66,7 +66,7 @@ export function isProved({ followers }: Bilevel, point: Checked): boolean {
 }
 
 export function unboundedAnswer(problem: Bilevel, direction: Float64Array): Answer<BilevelFields> {
-  const ray = toStated(problem, direction);
+  const ray = problem.units.map((unit, j) => unit * direction[j]);
   const size = maxAbs(ray) || 1;
   return { status: "unbounded", ray: Array.from(ray, (entry) => entry / size + 0) };
 }

@@ -1,7 +1,7 @@
 import type { ExpressionConstraint, Formulation } from "@infimum/convex";
 import { excess } from "@infimum/core";
 import type { Vector } from "@infimum/linalg";
-import { differentiable, type Expression, type LinearRows, linearRows, sum } from "@infimum/model";
+import { degreeOf, differentiable, type Expression, type LinearRows, linearRows, sum, termsOf } from "@infimum/model";
 
 export interface Bounds {
   readonly lower: Float64Array;
@@ -64,4 +64,25 @@ export function withFree({ lower, upper }: Bounds, count: number): Bounds {
   const extend = (ends: Float64Array, end: number): Float64Array =>
     Float64Array.from({ length: ends.length + count }, (_, j) => ends[j] ?? end);
   return { lower: extend(lower, -Infinity), upper: extend(upper, Infinity) };
+}
+
+/** Moves a limit on one variable of the level into its bounds. True if the limit is no longer needed. */
+export function absorbed(
+  { expression, lower, upper }: ExpressionConstraint,
+  bounds: Bounds,
+  owns: (variable: number) => boolean,
+): boolean {
+  if (lower === -Infinity && upper === Infinity) return true;
+  if (degreeOf(expression) !== 1) return false;
+  const { terms, weights, constant } = termsOf(expression);
+  const [term] = terms;
+  if (terms.length !== 1 || term.op !== "variable" || !owns(term.index)) return false;
+  const ends = [(lower - constant) / weights[0], (upper - constant) / weights[0]];
+  const least = Math.max(bounds.lower[term.index], ends[weights[0] > 0 ? 0 : 1]);
+  const most = Math.min(bounds.upper[term.index], ends[weights[0] > 0 ? 1 : 0]);
+  // Bounds that cross by rounding are left to the tolerance of a row.
+  if (least > most) return false;
+  bounds.lower[term.index] = least;
+  bounds.upper[term.index] = most;
+  return true;
 }

@@ -2,12 +2,12 @@ import type { ExpressionConstraint } from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import { addScaled, maxAbs } from "@infimum/linalg";
 import { degreeOf, type Expression, rangeOf, substitute, sum, variable } from "@infimum/model";
-import { absorbed, type Bilevel, type Follower } from "../bilevel/standard.js";
+import type { Bilevel, Follower } from "../bilevel/standard.js";
 import { choiceAt } from "../follower/choice.js";
 import { bestResponse } from "../follower/examine.js";
 import { partials } from "../formulas/derivative.js";
 import type { LocalContext } from "../formulas/local.js";
-import { type Bounds, copyOf, expressionsOf, withFree } from "../formulas/program.js";
+import { absorbed, type Bounds, copyOf, expressionsOf, withFree } from "../formulas/program.js";
 import { involves, isDefinedOn } from "../formulas/shape.js";
 
 /** How far along a ray the follower is solved, to guess how its response moves. */

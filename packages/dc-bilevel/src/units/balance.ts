@@ -1,4 +1,5 @@
 import { estimateSizes, overUnits } from "@infimum/convex";
+import type { Vector } from "@infimum/linalg";
 import {
   type Constraint,
   degreeOf,
@@ -9,13 +10,15 @@ import {
   termsOf,
   variable,
 } from "@infimum/model";
-import type { StatedLevel, Statement } from "../bilevel/statement.js";
+import { type StatedLevel, type Statement, withFormulas } from "../bilevel/statement.js";
 import { involves } from "../formulas/shape.js";
+import { farOrigin, movedTo, rangesOf } from "./origin.js";
 
-/** A problem restated in units that suit absolute tolerances. All factors are powers of two, so nothing is rounded. */
+/** A problem restated in units that suit absolute tolerances. All factors are powers of two, which round nothing. */
 export interface Balance {
   readonly balanced: Statement;
-  /** A stated variable is its balanced one times this. */
+  /** A stated variable is its origin, plus its balanced one times its unit. */
+  readonly origin: Float64Array;
   readonly units: Float64Array;
   /** For the leader and then each follower: what its objectives were multiplied by. */
   readonly factors: readonly (readonly number[])[];
@@ -24,11 +27,14 @@ export interface Balance {
 }
 
 /** A problem of ordinary sizes is left as it is. */
-export function balance(statement: Statement): Balance {
+export function balance(given: Statement): Balance {
+  const origin = farOrigin(given);
+  const statement = origin.some(Boolean) ? movedTo(origin, given) : given;
   const { followers } = statement;
   const levels = [statement, ...followers];
   const sizes = estimateSizes({
     ...statement,
+    ...rangesOf(statement),
     objectives: levels.flatMap(({ objectives }, level) => {
       const own = level > 0 ? new Set(followers[level - 1].variables) : undefined;
       const changes = (j: number): boolean => statement.lower[j] < statement.upper[j] && (own?.has(j) ?? true);
@@ -46,16 +52,16 @@ export function balance(statement: Statement): Balance {
   const isRescaled = units.some((unit) => unit !== 1);
   const variables = Array.from(units, (unit, j) => product(unit, variable(j)));
   const restate = <Level extends StatedLevel>(level: Level, index: number): Level => {
-    const { objectives, constraints } = level;
-    const given = [...objectives, ...constraints.flatMap(({ expression, reference }) => [expression, reference])];
-    const plain = withoutFixed(given, statement);
-    const formulas = isRescaled ? substitute(plain, (j) => variables[j]) : plain;
+    const { objectives, constraints } = withFormulas(level, (formulas) => {
+      const plain = withoutFixed(formulas, statement);
+      return isRescaled ? substitute(plain, (j) => variables[j]) : plain;
+    });
     return {
       ...level,
-      objectives: objectives.map((_, k) => product(factors[index][k], formulas[k])),
+      objectives: objectives.map((objective, k) => product(factors[index][k], objective)),
       constraints: constraints.map((constraint, i): Constraint => {
         const factor = rowFactors[index][i];
-        const [expression, reference] = [0, 1].map((k) => product(factor, formulas[objectives.length + 2 * i + k]));
+        const [expression, reference] = [constraint.expression, constraint.reference].map((f) => product(factor, f));
         const [lower, upper] = [factor * constraint.lower, factor * constraint.upper];
         return { ...constraint, expression, reference, lower, upper };
       }),
@@ -67,10 +73,15 @@ export function balance(statement: Statement): Balance {
   const restated = followers.map((follower, k) => restate(follower, k + 1));
   return {
     balanced: { ...restate(statement, 0), lower, upper, start, followers: restated },
+    origin,
     units,
     factors,
     objectiveScale: (statement.objectives.length > 0 && sizes.objectives[0].size) || 1,
   };
+}
+
+export function toBalanced({ origin, units }: Pick<Balance, "origin" | "units">, x: Vector): Float64Array {
+  return units.map((unit, j) => (x[j] - origin[j]) / unit);
 }
 
 /** A fixed variable must not make a quadratic look cubic. Other formulas are kept, as they may be undefined there. */
