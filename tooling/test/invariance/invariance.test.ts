@@ -1,0 +1,42 @@
+// The answer must not depend on how a model is written: its units, its origin, its weights or its redundant rows.
+import { createRandom, isConclusion } from "@infimum/core";
+import { createModel } from "@infimum/model";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { loadOptimizer } from "../../../apps/cli/src/plugins.js";
+import { kindNames, randomProblem } from "./problems.js";
+import { modelOf, plainStyle, randomStyle } from "./write.js";
+
+const optimizer = await loadOptimizer({});
+const solve = (document) => optimizer.solve(createModel(document));
+
+/** No claim may differ. Returns whether the restated model was solved to the end as well. */
+async function isSolvedAlike(kind, seed) {
+  const random = createRandom(seed);
+  const problem = randomProblem(kind, random);
+  const style = randomStyle(problem, random);
+  const document = modelOf(problem, style);
+  const [plain, restated] = [await solve(modelOf(problem, plainStyle(problem))), await solve(document)];
+  if (!isConclusion(restated.status)) return false;
+  expect(restated.status === "infeasible").toBe(plain.status === "infeasible");
+  if (plain.status === "infeasible") return true;
+  const objective = restated.objective / (document.maximize ? -style.weight : style.weight);
+  expect(Math.abs(objective - plain.objective)).toBeLessThan(1e-4 * Math.max(1, Math.abs(plain.objective)));
+  return true;
+}
+
+test.each(kindNames)("%s: a restated model has the same answer", async (kind) => {
+  const unfinished = [];
+  for (const seed of fc.sample(fc.nat(), 10)) if (!(await isSolvedAlike(kind, seed))) unfinished.push(seed);
+  // With weights of 1e6, the tolerance of a constraint can be finer than its rounding.
+  expect(unfinished.length, `seeds ${unfinished}`).toBeLessThan(2);
+});
+
+test.each([
+  ["an ellipsoid far from the origin", "one quadric", 58],
+  ["an empty one", "one quadric", 155],
+  ["several, of which one is an ellipsoid", "several quadrics", 372],
+  ["a convex objective with nothing to bound it", "convex quadratic", 73],
+  ["a follower far from the origin", "bilevel", 69],
+  ["one that is tiny too, and bounded by rows", "bilevel", 587],
+])("%s is solved alike", async (_, kind, seed) => expect(await isSolvedAlike(kind, seed)).toBe(true));
