@@ -37,6 +37,7 @@ test.each([
   ["an empty one", "one quadric", 155],
   ["several, of which one is an ellipsoid", "several quadrics", 372],
   ["a convex objective with nothing to bound it", "convex quadratic", 73],
+  ["a tiny objective that is steep where the search begins", "convex formulas", 163],
   ["a follower far from the origin", "bilevel", 69],
   ["one that is tiny too, and bounded by rows", "bilevel", 587],
 ])("%s is solved alike", async (_, kind, seed) => expect(await isSolvedAlike(kind, seed)).toBe(true));

@@ -2,6 +2,8 @@
 
 const range = (count) => Array.from({ length: count }, (_, j) => j);
 
+const convexShapes = [(t) => `exp((${t})/4)`, (t) => `sqrt(1 + (${t})^2)`, (t) => `(${t})^4/9`, (t) => `abs(${t})`];
+
 function drawing(random, size) {
   const between = (least, most) => least + random.integer(most - least + 1);
   const linear = (most = 5, from = 0) => range(size - from).map((j) => [between(-most, most), from + j]);
@@ -17,7 +19,11 @@ function drawing(random, size) {
   const some = (count, make) => range(count).map(() => [...make(), [-between(-1, 9)]]);
   const curved = () => [...quadratic(), ...linear()];
   const convex = () => [...definite(), ...linear()];
-  return { between, linear, definite, box, some, curved, convex, free: () => range(size).map(() => ({})) };
+  const bent = () => ({
+    shape: convexShapes[random.integer(convexShapes.length)],
+    terms: [...linear(2), [between(-3, 3)]],
+  });
+  return { bent, between, linear, definite, box, some, curved, convex, free: () => range(size).map(() => ({})) };
 }
 
 const kinds = {
@@ -62,6 +68,12 @@ const kinds = {
     variables: free(),
     objective: definite(),
     constraints: some(between(0, 2), linear),
+  }),
+  "convex formulas": ({ box, free, linear, convex, some, between, bent }) => ({
+    variables: between(0, 1) ? box() : free(),
+    objective: convex(),
+    parts: range(between(1, 3)).map(bent),
+    constraints: [...some(between(0, 2), linear), ...some(between(0, 1), convex)],
   }),
   bilevel: ({ box, linear, definite, some, between }) => ({
     variables: box(),

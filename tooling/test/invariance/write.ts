@@ -36,9 +36,11 @@ export function modelOf(problem, { units, shifts, weight, pick }) {
   };
   const stated = (constraints) =>
     constraints.flatMap((terms) => [terms, ...pick([], [], [[...terms, [-1]]])]).map((terms) => inequality(terms));
-  const goal = (terms, factor, over = "") => {
+  const goal = (terms, factor, parts = [], over = "") => {
     const sense = pick("minimize", "maximize");
-    return { [sense]: `(${formula(terms, sense === "minimize" ? factor : -factor)})${over}` };
+    const signed = sense === "minimize" ? factor : -factor;
+    const bent = parts.map((part) => ` + (${signed})*${part.shape(formula(part.terms, 1))}`).join("");
+    return { [sense]: `(${formula(terms, signed)}${bent})${over}` };
   };
   const level = (from, to) => {
     const [variables, rows] = [{}, []];
@@ -57,7 +59,11 @@ export function modelOf(problem, { units, shifts, weight, pick }) {
   for (const terms of equalities.flatMap((terms) => pick([terms], [terms, terms])))
     rows.push(inequality(terms, "0", ["==", "=="]));
   const over = denominator ? `/(${formula(denominator, 1)})` : "";
-  const document = { variables, ...goal(objective, weight, over), subjectTo: [...stated(constraints), ...rows] };
+  const document = {
+    variables,
+    ...goal(objective, weight, problem.parts, over),
+    subjectTo: [...stated(constraints), ...rows],
+  };
   if (follower) {
     const { variables, rows } = level(follower.from, units.length);
     const subjectTo = [...stated(follower.constraints), ...rows];

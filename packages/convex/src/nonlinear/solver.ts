@@ -31,6 +31,8 @@ const MOST_VARIABLES = 3000;
 const FEW_VARIABLES = 30;
 const STARTS_WITHOUT_HINTS = 8;
 
+const REFINEMENTS = 2;
+
 const rules = {
   tolerance: setting.number(1e-8, "a number above 0 and at most 0.01", (value) => value > 0 && value <= 0.01),
   starts: setting.optional(setting.whole(1)),
@@ -75,8 +77,8 @@ function* search(problem: Nonlinear, context: Context, settings: SettingValues<t
   let best: LocalOutcome | undefined;
   let lowest: LocalOutcome | undefined;
   let starts = 0;
-  for (;;) {
-    const iterates = descend(startingPoint(problem, starts++, context.random));
+  function* follow(start: Float64Array): Generator<Progress<NonlinearFields>, LocalOutcome> {
+    const iterates = descend(start);
     let step = iterates.next();
     for (; !step.done; step = iterates.next()) {
       if (hasPoint(step.value) && !(lowest && lowest.objective <= step.value.objective)) lowest = step.value;
@@ -88,7 +90,11 @@ function* search(problem: Nonlinear, context: Context, settings: SettingValues<t
         best: shown && ((): Answer<NonlinearFields> => feasibleAnswer(problem, shown)),
       };
     }
-    const outcome = step.value;
+    return step.value;
+  }
+
+  for (;;) {
+    const outcome = yield* follow(startingPoint(problem, starts++, context.random));
     if (outcome.status === "infeasible") return { status: "infeasible" };
     if (starts === 1 && outcome.status === "failed") {
       const proof = yield* proveInfeasible(problem, outcome.x, context);
@@ -97,6 +103,13 @@ function* search(problem: Nonlinear, context: Context, settings: SettingValues<t
     if (!best || outranks(outcome, best)) best = outcome;
     const enough = best.status === "stationary" ? (convexity ? 1 : wanted) : wanted + settings.retries;
     if (starts >= enough || best.status === "diverged") break;
+  }
+  // A run's tolerance follows the slopes at its start, which can dwarf all that is left near a small optimum.
+  for (let round = 0; round < REFINEMENTS; round++) {
+    if (best.status !== "stationary" || best.slack <= context.gap * Math.abs(best.objective)) break;
+    const refined: LocalOutcome = yield* follow(best.x);
+    if (refined.status !== "stationary" || !outranks(refined, best)) break;
+    best = refined;
   }
   return { ...conclusion(problem, best, convexity, context), stats: { starts } };
 }
