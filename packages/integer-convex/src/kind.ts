@@ -30,11 +30,12 @@ import {
   sum,
   termsOf,
 } from "@infimum/model";
+import { type Centre, centreOf, shiftedFormula, shiftedRegion } from "./centre.js";
 import { domainOf } from "./functions/domain.js";
 import { callbackPiece } from "./functions/piece.js";
 import { type Given, isCallbacks, readFormula, readFunction } from "./functions/read.js";
-import { withScale } from "./functions/scale.js";
 import { splitFormula, squaredNorm } from "./functions/split.js";
+import type { Site } from "./functions/squares.js";
 import { type ConvexConstraint, type ConvexSum, sample } from "./functions/sum.js";
 import {
   type ConvexProgram,
@@ -42,6 +43,7 @@ import {
   type IntegerConvexFields,
   type IntegerConvexProblem,
   type IntegerConvexSettings,
+  isPlainlyEmpty,
 } from "./problem.js";
 
 export type IntegerConvexKind = ProblemKind<
@@ -57,13 +59,14 @@ export const integerConvexKind: IntegerConvexKind = {
   prepare,
   check(program: ConvexProgram, { x }: Answer<IntegerConvexFields>): Check | undefined {
     if (!x) return undefined;
-    const check = checkPoint(program, x, false);
+    const check = checkPoint(program, x);
     return check.violation > 1e-4
       ? check
       : { ...check, objective: signOf(program) * sample(program.objective, x).value };
   },
   sense: ({ sense }: ConvexProgram): Sense => sense,
-  objectiveScale: ({ objective }: ConvexProgram): number => objective.scale(),
+  // A small objective's size shows only near its optimum, so the run's record measures it. Until then the gap is relative.
+  objectiveScale: (): number => Number.MIN_VALUE,
   describe: ({ integer, assumed }: ConvexProgram): string[] => [
     `class: ${integer.includes(0) ? "mixed-" : ""}integer ${assumed ?? "convex"} program${assumed ? " (assumed)" : ""}`,
   ],
@@ -112,32 +115,45 @@ function prepare(input: IntegerConvexProblem): ConvexProgram {
     return { expression: sum([f as Expression], [sign]), lower: -Infinity, upper: sign * limit, reference: 0 };
   });
   const region = tightenedBounds({ ...given, rows: stackRows(given.rows, linearRows(straight, size) as LinearRows) });
-  const box = region.lower.some((bound, j) => bound > region.upper[j]) ? given : region;
+  // Every function is convex on an empty set.
+  const isEmpty = isPlainlyEmpty(region);
+  const trusted = isEmpty ? "convex" : assume;
 
   const curved = sides.filter((side) => !isLinear(side));
-  const units = unitsFor(box, goal, curved);
-  const objective = withScale(toSum(goal, box, assume), box, units);
+  const formulas = [goal, ...curved].flatMap(({ f }) => (isCallbacks(f) ? [] : [f]));
+  const located = once(() => centreOf(region, formulas));
+  const centre = (): Float64Array | undefined => located()?.point;
+  const isSized = !isEmpty && region.integer.includes(0);
+  const units = isSized ? unitsFor(region, goal, curved, located()) : region.lower.map(() => 1);
+  const site = { ...region, units, centre };
+  const objective = toSum(goal, site, trusted);
   const constraints = curved
-    .map((side) => withoutRoot(side, box))
-    .map(
-      (side): ConvexConstraint => ({
-        ...withScale(toSum(side, box, assume), box, units),
-        limit: side.sign * side.limit,
-      }),
-    );
-  const assumed = [objective, ...constraints].every(({ isProved }) => isProved) ? undefined : (assume ?? "convex");
+    .map((side) => withoutRoot(side, region))
+    .map((side): ConvexConstraint => ({ ...toSum(side, site, trusted), limit: side.sign * side.limit }));
+  const isProved = isEmpty || [objective, ...constraints].every((f) => f.isProved);
+  const assumed = isProved ? undefined : (assume ?? "convex");
   const start = input.start === undefined ? undefined : toVector(input.start, "start", size);
-  return { ...region, sense, objective, constraints, start, units, assumed };
+  return { ...site, sense, objective, constraints, start, assumed };
 }
 
-function unitsFor(region: Polyhedron, goal: Side, curved: readonly Side[]): Float64Array {
-  if (!region.integer.includes(0)) return region.lower.map(() => 1);
+function once<Value>(compute: () => Value): () => Value {
+  let known: [Value] | undefined;
+  return (): Value => {
+    known ??= [compute()];
+    return known[0];
+  };
+}
+
+/** Sizes are judged from the centre, or a variable that lies far away would be taken for a large one. */
+function unitsFor(region: Polyhedron, goal: Side, curved: readonly Side[], centre: Centre | undefined): Float64Array {
+  const formulaOf = ({ f, limit }: Side): Expression[] => {
+    if (isCallbacks(f)) return [];
+    return [centre ? shiftedFormula(sum([f, -limit]), centre.shift) : sum([f, -limit])];
+  };
   const { units } = estimateSizes({
-    ...region,
-    objectives: isCallbacks(goal.f) ? [] : [goal.f],
-    constraints: curved.flatMap(({ f, limit }) =>
-      isCallbacks(f) ? [] : { expression: f, lower: limit, upper: limit },
-    ),
+    ...(centre ? shiftedRegion(region, centre.shift) : region),
+    objectives: formulaOf(goal),
+    constraints: curved.flatMap(formulaOf).map((expression) => ({ expression, lower: 0, upper: 0 })),
   });
   // Too large a unit would hide a variable that only a callback knows to be small.
   return [goal, ...curved].some(({ f }) => isCallbacks(f)) ? units.map((unit) => Math.min(1, unit)) : units;
@@ -175,8 +191,8 @@ function withoutRoot(side: Side, box: Box): Side {
     : side;
 }
 
-function toSum({ f, sign, limit, path }: Side, box: Box, assume: IntegerConvexProblem["assume"]): ConvexSum {
-  const size = box.lower.length;
+function toSum({ f, sign, limit, path }: Side, site: Site, assume: IntegerConvexProblem["assume"]): ConvexSum {
+  const size = site.lower.length;
   if (isCallbacks(f)) {
     const pieces = [callbackPiece(f, sign, size)];
     return {
@@ -188,7 +204,7 @@ function toSum({ f, sign, limit, path }: Side, box: Box, assume: IntegerConvexPr
       inputs: undefined,
     };
   }
-  const split = splitFormula(sum([f, limit], [sign, -sign]), box, path);
+  const split = splitFormula(sum([f, limit], [sign, -sign]), site, path);
   if (split.isProved || assume !== undefined) return split;
   const shape = sign > 0 ? "convex" : "concave";
   throw InvalidProblemError.at(

@@ -9,7 +9,7 @@ import { type Check, excess, type PointFields, type Sense, worstOf } from "@infi
 import type { Vector, VectorInput } from "@infimum/linalg";
 import type { Expression } from "@infimum/model";
 import { watched } from "./functions/piece.js";
-import { type ConvexConstraint, type Scaled, sample } from "./functions/sum.js";
+import { type ConvexConstraint, type ConvexSum, sample } from "./functions/sum.js";
 
 /** Callbacks, a quadratic, or a formula: text in `x[0]`, `x[1]`, …, or an expression of `@infimum/model`. */
 export type IntegerConvexFunctionInput =
@@ -68,9 +68,11 @@ export interface IntegerConvexSettings {
 export interface ConvexProgram extends Polyhedron {
   readonly sense: Sense;
   /** Negated if the caller maximizes. */
-  readonly objective: Scaled;
+  readonly objective: ConvexSum;
   readonly constraints: readonly ConvexConstraint[];
   readonly start: Float64Array | undefined;
+  /** A guess at where the problem lives, if that is far from zero. */
+  readonly centre: () => Float64Array | undefined;
   /** Solvers work on the program `inUnits`, whose variables are these divided by the units. */
   readonly units: Float64Array;
   /** Undefined if every function was proved convex. */
@@ -81,28 +83,30 @@ export function hasTangents({ assumed }: ConvexProgram): true | string {
   return assumed === undefined || assumed === "convex" || `its functions are only ${assumed}`;
 }
 
-export function hasCrossedBounds({ lower, upper, rows }: Polyhedron): boolean {
-  return lower.some((bound, j) => bound > upper[j]) || rows.lower.some((bound, i) => bound > rows.upper[i]);
+/** Whether the bounds and rows contradict each other in plain sight. */
+export function isPlainlyEmpty({ lower, upper, rows }: Polyhedron): boolean {
+  const { starts, values } = rows.matrix;
+  const isBlank = (i: number): boolean => values.subarray(starts[i], starts[i + 1]).every((value) => value === 0);
+  return (
+    lower.some((bound, j) => bound > upper[j]) ||
+    rows.lower.some((least, i) => least > rows.upper[i] || (isBlank(i) && excess(0, least, rows.upper[i]) > 1e-6))
+  );
 }
 
-/**
- * The largest violation. With `isStrict`, that of a small function is measured against its size. The functions are left
- * alone at a point outside the bounds and rows.
- */
-export function checkPoint(program: ConvexProgram, x: Vector, isStrict: boolean): Check {
+/** The largest violation. The functions are left alone at a point outside the bounds and rows. */
+export function checkPoint(program: ConvexProgram, x: Vector): Check {
   const linear = checkPolyhedron(program, x);
   if (linear.violation > 1e-4) return linear;
   const curved = program.constraints.map((g) => {
     const { value, terms } = sample(g, x);
-    const unit = isStrict ? g.scale() : 1;
-    return { violation: excess((value + g.limit) / unit, -Infinity, g.limit / unit, terms / unit), worst: g.path };
+    return { violation: excess(value + g.limit, -Infinity, g.limit, terms), worst: g.path };
   });
   return worstOf([linear, ...curved]);
 }
 
 /** The program for one run. It counts evaluations, and holds unproved functions to their tangents unless `slack` is Infinity. */
 export function observed(program: ConvexProgram, stats: { evaluations: number }, slack = 0): ConvexProgram {
-  const observe = <Sum extends Scaled>(f: Sum): Sum => ({
+  const observe = <Sum extends ConvexSum>(f: Sum): Sum => ({
     ...f,
     pieces: f.pieces.map((given, k) => {
       const piece = f.isProved || slack === Infinity ? given : watched(given, f.path, slack);

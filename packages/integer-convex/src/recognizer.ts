@@ -11,7 +11,7 @@ import {
 } from "@infimum/model";
 import { integerConvexKind } from "./kind.js";
 import { MOST_LOCATED } from "./outer/locate.js";
-import type { IntegerConvexFields, IntegerConvexProblem } from "./problem.js";
+import { type IntegerConvexFields, type IntegerConvexProblem, isPlainlyEmpty } from "./problem.js";
 
 type Recognized = ModelRecognition<IntegerConvexProblem, IntegerConvexFields> | string;
 
@@ -55,14 +55,15 @@ function restate(model: CompiledModel, assume: CompiledModel["assume"]): Recogni
     size,
   ) as LinearRows;
   const curved = model.constraints.filter(({ expression }) => degreeOf(expression) > 1);
-  const implied = tightenedBounds({ lower, upper, integer, rows });
-  const box = implied.lower.some((bound, j) => bound > implied.upper[j]) ? model : implied;
+  const box = tightenedBounds({ lower, upper, integer, rows });
   const [objective = 0] = model.objectives;
 
-  if (!assume && !isConvexOn(sum([objective], [sense === "minimize" ? 1 : -1]), box)) {
+  // Every function is convex on an empty set.
+  const isEmpty = isPlainlyEmpty(box);
+  if (!isEmpty && !assume && !isConvexOn(sum([objective], [sense === "minimize" ? 1 : -1]), box)) {
     return `the objective is not proved ${sense === "minimize" ? "convex" : "concave"}${ADVICE}`;
   }
-  for (const { expression, lower: least, upper: most, label } of curved) {
+  for (const { expression, lower: least, upper: most, label } of isEmpty ? [] : curved) {
     if (least > -Infinity && most < Infinity && assume !== "pseudoconvex")
       return `${label} bounds a nonlinear formula on both sides`;
     if (!assume && !isConvexOn(sum([expression], [most < Infinity ? 1 : -1]), box))

@@ -1,10 +1,14 @@
-import { timesUnits } from "@infimum/convex";
+import { checkPolyhedron, timesUnits } from "@infimum/convex";
 import { type Answer, closesGap, type Progress, type SolveContext, signOf } from "@infimum/core";
+import { isInside } from "./feasibility.js";
+import { holds, sizeAround } from "./functions/scale.js";
 import { sample } from "./functions/sum.js";
-import { type ConvexProgram, checkPoint, type IntegerConvexFields, observed } from "./problem.js";
+import { type ConvexProgram, type IntegerConvexFields, observed } from "./problem.js";
 import { inUnits } from "./units.js";
 
 export type ConvexContext = SolveContext<IntegerConvexFields>;
+
+const LP_ERROR = 1e-11;
 
 /** One run's view of the program, with the best point and bound so far, as minimized. */
 export class ConvexRecord {
@@ -16,7 +20,8 @@ export class ConvexRecord {
   /** Infinity once the problem is shown to be infeasible. */
   bound = -Infinity;
   warning: string | undefined;
-  private readonly tolerance: number;
+  readonly tolerance: number;
+  private measured: { value: number; size: number } | undefined;
   private readonly sign: number;
   private readonly units: Float64Array;
 
@@ -32,8 +37,10 @@ export class ConvexRecord {
 
   /** Keeps a copy of the point if it is feasible and the best yet. Returns its value, or Infinity if it is infeasible. */
   offer(x: Float64Array): number {
-    if (!(checkPoint(this.program, x, true).violation <= this.tolerance)) return Infinity;
-    const { value } = sample(this.program.objective, x);
+    const { program, tolerance } = this;
+    if (!(checkPolyhedron(program, x).violation <= tolerance && isInside(program, x, tolerance))) return Infinity;
+    if (!program.constraints.every((g) => holds(g, program, x, tolerance))) return Infinity;
+    const { value } = sample(program.objective, x);
     this.accept(x, value);
     return value;
   }
@@ -45,9 +52,26 @@ export class ConvexRecord {
     this.context.report(this.progress());
   }
 
+  /** What the gap is relative to: the best value, or if that is below 1, the objective's size around the best point. */
+  get size(): number {
+    const { program, x, value } = this;
+    if (x === undefined || Math.abs(value) >= 1) return Math.abs(value);
+    // A point that is hardly better keeps the size, since a callback may be costly and the tree has pruned by that gap.
+    const gain = this.measured ? this.measured.value - value : Infinity;
+    if (!this.measured || gain > Math.max(0.1 * Math.abs(value), this.context.allowedGap(this.measured.size)))
+      this.measured = { value, size: sizeAround(program.objective, program, x) };
+    return Math.max(Math.abs(value), this.measured.size);
+  }
+
+  /** The gap at the best point, whatever value is passed. Near a value of zero, even a gap of zero leaves the LP some room. */
+  readonly allowedGap = (_: number, gap?: number): number => {
+    const { size, value, context } = this;
+    return context.allowedGap(size, gap) + (this.x ? LP_ERROR * (size - Math.abs(value)) : 0);
+  };
+
   /** A part of the space whose bound reaches this is settled. */
   get cutoff(): number {
-    return this.x ? this.value - 0.5 * this.context.allowedGap(this.value) : Infinity;
+    return this.x ? this.value - 0.5 * this.allowedGap(this.value) : Infinity;
   }
 
   raise(bound: number): void {
@@ -71,7 +95,7 @@ export class ConvexRecord {
   /** A conclusion if the bound allows one. */
   answer(): Answer<IntegerConvexFields> {
     if (this.x === undefined) return { ...this.facts(), status: this.bound === Infinity ? "infeasible" : "unknown" };
-    const isOptimal = closesGap(this.context, this.value, this.bound);
+    const isOptimal = this.bound >= this.value || closesGap(this, this.value, this.bound);
     return isOptimal ? { ...this.facts(), status: "optimal", warnings: undefined } : this.facts();
   }
 

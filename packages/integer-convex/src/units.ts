@@ -12,6 +12,7 @@ export function inUnits(program: ConvexProgram): ConvexProgram {
   const restate = <Sum extends ConvexSum>(f: Sum): Sum => ({
     ...f,
     linear: times(f.linear),
+    slopeErrors: f.slopeErrors && times(f.slopeErrors),
     pieces: f.pieces.map(pieceIn),
     inputs: f.inputs && ((): Float64Array[] => f.inputs?.().map(times) ?? []),
     norm: undefined,
@@ -32,6 +33,7 @@ export function inUnits(program: ConvexProgram): ConvexProgram {
     objective: restate(program.objective),
     constraints: program.constraints.map(restate),
     start: program.start && overUnits(program.start, units),
+    centre: (): Float64Array | undefined => program.centre()?.map((value, j) => value / units[j]),
     units: units.map(() => 1),
   };
 }

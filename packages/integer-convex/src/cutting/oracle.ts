@@ -1,5 +1,6 @@
 import type { Task } from "@infimum/core";
 import { maxAbs, scaled } from "@infimum/linalg";
+import { holds } from "../functions/scale.js";
 import { sample } from "../functions/sum.js";
 import type { Relaxation } from "../outer/relaxation.js";
 import { hasTangents, type IntegerConvexSettings } from "../problem.js";
@@ -19,7 +20,7 @@ export type Oracle = (x: Float64Array) => Task<Finding>;
 
 /** Steps 2 and 3 of both algorithms: the gradient of a violated constraint, or else that of the objective. */
 export function firstOrderOracle(record: ConvexRecord, settings: Required<IntegerConvexSettings>): Oracle {
-  const { program, context } = record;
+  const { program } = record;
   const { objective, constraints, lower, upper, assumed } = program;
   const { valueError, gradientError } = settings;
   const isExact = hasTangents(program) === true && gradientError === 0;
@@ -28,14 +29,18 @@ export function firstOrderOracle(record: ConvexRecord, settings: Required<Intege
     yield;
     const gradient = new Float64Array(x.length);
     for (const [i, f] of [...constraints, objective].entries()) {
-      const { value, terms } = sample(f, x, gradient);
+      const known = sample(f, x, gradient);
+      const { value, terms } = known;
       if (value === Infinity) {
         if (!f.isProved) record.count("undefinedPoints");
         // A point may have a value but no tangent, as the root of zero does.
         return { floor: record.offer(x) - valueError };
       }
-      const tolerance = 1e-3 * context.feasibilityTolerance * Math.max(f.scale(), Math.abs(constraints[i]?.limit ?? 0));
-      if (f !== objective && value <= valueError + tolerance + 4 * Number.EPSILON * terms) continue;
+      if (
+        f !== objective &&
+        holds(constraints[i], program, x, record.tolerance, { ...known, value: value - valueError })
+      )
+        continue;
       if (f === objective) record.accept(x, value);
       if (f === objective && isExact) {
         const drop = gradient.reduce((total, slope, j) => total + slope * ((slope > 0 ? lower : upper)[j] - x[j]), 0);
@@ -46,7 +51,10 @@ export function firstOrderOracle(record: ConvexRecord, settings: Required<Intege
       const isFlatSpot =
         size === 0 && !f.isProved && (assumed === "quasiconvex" || (assumed === "pseudoconvex" && f !== objective));
       if (isFlatSpot) return { floor };
-      const excess = f === objective ? value - record.value : value - valueError - tolerance;
+      const excess =
+        f === objective
+          ? value - record.value
+          : value - valueError - record.tolerance * Math.max(1, Math.abs(constraints[i].limit));
       const depth = settings.deepCuts && isExact && size > 0 ? Math.max(0, excess - 1e-12 * terms) / size : 0;
       return { floor, cut: { normal: scaled(size > 0 ? 1 / size : 0, gradient), point: x, slack: slack - depth } };
     }

@@ -5,10 +5,10 @@ import { unitVectors } from "../lattice/reduce.js";
 import { relax } from "../outer/solver.js";
 import {
   type ConvexProgram,
-  hasCrossedBounds,
   hasTangents,
   type IntegerConvexFields,
   type IntegerConvexSettings,
+  isPlainlyEmpty,
 } from "../problem.js";
 import { type ConvexContext, ConvexRecord } from "../record.js";
 import { type Finding, firstOrderOracle, type Oracle, projectedOracle } from "./oracle.js";
@@ -62,6 +62,7 @@ export interface CuttingMethod {
 
 export function supportsCutting(program: ConvexProgram): true | string {
   const { integer, lower, upper } = program;
+  if (isPlainlyEmpty(program)) return true;
   if (integer.some((flag, j) => flag && upper[j] - lower[j] > 1e12))
     return "an integer variable has no bounds within 1e12";
   return (
@@ -78,7 +79,7 @@ export function* cutAndSlice(
   settings: Settings,
   method: CuttingMethod,
 ): Run<IntegerConvexFields> {
-  if (hasCrossedBounds(given)) return { status: "infeasible" };
+  if (isPlainlyEmpty(given)) return { status: "infeasible" };
   const { integer, lower, upper } = given;
   const basis = unitVectors(integer.length).filter((_, j) => integer[j]);
   const side = Math.max(1, ...basis.map((unit) => upper[unit.indexOf(1)] - lower[unit.indexOf(1)]));

@@ -1,6 +1,6 @@
 import type { CheckedCallbacks } from "@infimum/convex";
 import { InvalidProblemError } from "@infimum/core";
-import { dot, maxAbs, scaled, type Vector } from "@infimum/linalg";
+import { dot, scaled, type Vector } from "@infimum/linalg";
 import {
   differentiable,
   type Expression,
@@ -18,8 +18,6 @@ export interface Piece {
   readonly row?: Float64Array;
   /** The value, which is not finite outside the domain. Fills `slopes`, one for each variable of the support. */
   evaluate(x: Vector, slopes: Float64Array): number;
-  /** Present for a callback: the first nonzero gradient that it gave, and zeros until then. */
-  readonly firstSlopes?: Float64Array;
 }
 
 /** weight·(row·x + offset)², with an entry of the row for each variable of the support. */
@@ -75,20 +73,15 @@ export function formulaPiece(expression: Expression): Piece {
 
 /** The gradient is asked for right after the value, at the same point, unless that lies outside the domain. */
 export function callbackPiece(f: CheckedCallbacks, sign: number, size: number): Piece {
-  const [point, firstSlopes] = [new Float64Array(size), new Float64Array(size)];
-  let isFirst = true;
+  const point = new Float64Array(size);
   const evaluate = (x: Vector, slopes: Float64Array): number => {
     point.set(x);
     const value = sign * f.value(point);
     if (!Number.isFinite(value)) return Infinity;
     scaled(sign, f.gradient(point, slopes), slopes);
-    if (isFirst && slopes.every(Number.isFinite)) {
-      firstSlopes.set(slopes);
-      isFirst = maxAbs(slopes) === 0;
-    }
     return value;
   };
-  return { support: Array.from(point.keys()), evaluate, firstSlopes };
+  return { support: Array.from(point.keys()), evaluate };
 }
 
 const REMEMBERED = 64;

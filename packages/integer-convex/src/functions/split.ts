@@ -1,5 +1,4 @@
 import {
-  type Box,
   degreeOf,
   type Expression,
   type ExpressionNode,
@@ -11,12 +10,12 @@ import {
   variablesOf,
 } from "@infimum/model";
 import { affineParts, formulaPiece, type Piece, type Square } from "./piece.js";
-import { squaresOf } from "./squares.js";
+import { type Site, squaresOf } from "./squares.js";
 import type { ConvexSum } from "./sum.js";
 
 /** Splits a formula into as many convex pieces as can be proved.  */
-export function splitFormula(expression: Expression, box: Box, path: string): ConvexSum {
-  const size = box.lower.length;
+export function splitFormula(expression: Expression, site: Site, path: string): ConvexSum {
+  const size = site.lower.length;
   const { terms, weights, constant } = termsOf(expression);
   const part = (isWanted: (term: ExpressionNode) => boolean): Expression =>
     sum(
@@ -27,16 +26,16 @@ export function splitFormula(expression: Expression, box: Box, path: string): Co
   const curved = part((term) => term.degree > 1);
   const inputs = (): Float64Array[] => affineInputs(curved, size);
   const whole = { ...affine, path, inputs };
-  if (!isConvexOn(expression, box))
+  if (!isConvexOn(expression, site))
     return { ...whole, pieces: separableParts(curved).map(formulaPiece), isProved: false };
 
   const others = terms.flatMap((term, k) => (term.degree > 2 ? [sum([term], [weights[k]])] : []));
-  if (!others.every((term) => isConvexOn(term, box)))
+  if (!others.every((term) => isConvexOn(term, site)))
     return { ...whole, pieces: separableParts(curved).map(formulaPiece), isProved: true };
   const { squares, ...rest } = squaresOf(
     part((term) => term.degree === 2),
     affine,
-    box,
+    site,
     others.length === 0,
   );
   const pieces: Piece[] = [...squares, ...others.map(formulaPiece)];
@@ -49,7 +48,7 @@ export function splitFormula(expression: Expression, box: Box, path: string): Co
       ...squares.map((piece) => denseRow(piece, size)),
       ...affineInputs(sum(others), size),
     ],
-    norm: normOf(expression, box),
+    norm: normOf(expression, site),
   };
 }
 
@@ -103,9 +102,9 @@ export function squaredNorm(expression: Expression): Expression | undefined {
   return sum([isNorm ? sum(args.map((arg) => power(arg, 2))) : args[0]], [weights[0] ** 2]);
 }
 
-function normOf(expression: Expression, box: Box): ConvexSum["norm"] {
+function normOf(expression: Expression, site: Site): ConvexSum["norm"] {
   const inner = squaredNorm(expression);
   if (inner === undefined) return undefined;
-  const { squares, linear, constant } = squaresOf(inner, affineOf(0, box.lower.length), box, false);
+  const { squares, linear, constant } = squaresOf(inner, affineOf(0, site.lower.length), site, false);
   return linear.every((cost) => cost === 0) ? { squares, floor: constant } : undefined;
 }

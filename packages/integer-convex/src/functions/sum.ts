@@ -7,6 +7,8 @@ export interface ConvexSum extends LinearFunction {
   /** Where the caller wrote it. */
   readonly path: string;
   readonly pieces: readonly Piece[];
+  /** How far rounding may have moved each linear coefficient, where larger ones cancelled to give it. */
+  readonly slopeErrors?: Float64Array;
   /** Whether its convexity was proved. If not, it may only be evaluated within the bounds and rows. */
   readonly isProved: boolean;
   /** The pieces stay constant along any direction in which all of these rows do. Undefined if unknown. */
@@ -15,21 +17,18 @@ export interface ConvexSum extends LinearFunction {
   readonly norm?: { readonly squares: readonly Square[]; readonly floor: number };
 }
 
-export interface Scaled extends ConvexSum {
-  /** The size of a small function, against which its gap or its violation is measured, and 1 for any other. */
-  scale(): number;
-}
-
 /** The function is at most zero. Violations are measured against `limit`, the bound that the caller wrote. */
-export interface ConvexConstraint extends Scaled {
+export interface ConvexConstraint extends ConvexSum {
   readonly limit: number;
 }
 
-interface Sample {
+export interface Sample {
   /** Infinity where the value or a slope is not finite. */
   readonly value: number;
   /** The total size of the terms of the value. */
   readonly terms: number;
+  /** That of the pieces alone, which is the same wherever the origin lies. */
+  readonly curved: number;
 }
 
 const buffers = new WeakMap<Piece, Float64Array>();
@@ -48,14 +47,15 @@ export function sample(f: ConvexSum, x: Vector, gradient?: Float64Array): Sample
   let value = linearValue(f, x);
   let terms = Math.abs(f.constant);
   for (let j = 0; j < x.length; j++) terms += Math.abs(f.linear[j] * x[j]);
+  let curved = 0;
   gradient?.set(f.linear);
   for (const piece of f.pieces) {
     const slopes = slopesOf(piece);
     const own = piece.evaluate(x, slopes);
     value += own;
-    terms += Math.abs(own);
+    curved += Math.abs(own);
     if (gradient) for (let k = 0; k < slopes.length; k++) gradient[piece.support[k]] += slopes[k];
   }
   const isDefined = Number.isFinite(value) && (gradient === undefined || gradient.every(Number.isFinite));
-  return { value: isDefined ? value : Infinity, terms };
+  return { value: isDefined ? value : Infinity, terms: terms + curved, curved };
 }

@@ -15,6 +15,9 @@ const MOST_RISE = 100;
 /** A logarithm or a root grows vertical while it hardly rises, so slopes have a limit of their own. */
 const MOST_STEEPNESS = 1e4;
 
+/** A chord's slope is a difference, whose error is multiplied on the way back to the reference point. */
+const MOST_CHORD_ERROR = 1e-8;
+
 /**
  * A piece as the LP sees it: its rise above the tangent at a reference point, in units of the function's size. That
  * keeps the LP's numbers moderate however large the function or the box.
@@ -63,12 +66,20 @@ export class Envelope {
     return best;
   }
 
-  private tangentAt(point: Float64Array): Plane {
+  /** It is lowered by its rounding error, which grows with the distance from the reference point. */
+  private tangentAt(point: Float64Array): Plane & { error: number } {
     const { piece, base, unit } = this;
     const own = slopesOf(piece);
-    const rise = (piece.evaluate(point, own) - this.heightOf(base, point)) / unit;
+    const value = piece.evaluate(point, own);
+    let terms = 0;
+    for (let k = 0; k < own.length; k++) {
+      const j = piece.support[k];
+      terms += (Math.abs(own[k]) + Math.abs(base.slopes[k])) * Math.abs(point[j] - base.point[j]);
+    }
+    const error = (4 * Number.EPSILON * terms) / unit;
+    const rise = (value - this.heightOf(base, point)) / unit - error;
     const slopes = own.map((slope, k) => (slope - base.slopes[k]) / unit);
-    return { point, height: Number.isFinite(rise + maxAbs(slopes)) ? rise : Infinity, slopes };
+    return { point, height: Number.isFinite(rise + maxAbs(slopes)) ? rise : Infinity, slopes, error };
   }
 
   private chordAround(x: Float64Array): Plane | undefined {
@@ -79,6 +90,7 @@ export class Envelope {
     const below = Math.floor(x[j] + 1e-6 * Math.sign(toward));
     const [left, right] = [below, below + 1].map((value) => this.tangentAt(x.with(j, value)));
     const slope = right.height - left.height;
-    return Number.isFinite(slope) ? { ...left, slopes: Float64Array.of(slope) } : undefined;
+    const isExact = (left.error + right.error) * Math.abs(toward) <= MOST_CHORD_ERROR;
+    return Number.isFinite(slope) && isExact ? { ...left, slopes: Float64Array.of(slope) } : undefined;
   }
 }

@@ -1,4 +1,5 @@
-import { dot, norm2 } from "@infimum/linalg";
+import { clamped } from "@infimum/convex";
+import { addScaled, dot, norm2, unitScale } from "@infimum/linalg";
 import { combine, reduceBasis } from "../lattice/reduce.js";
 import type { ConvexProgram } from "../problem.js";
 
@@ -10,6 +11,8 @@ export interface Frame {
   readonly origin: Float64Array;
   /** For each variable, its slopes in the coordinates. */
   readonly slopes: readonly (readonly (readonly [coordinate: number, slope: number])[])[];
+  /** How far the search has come along each coordinate, and so how much farther a faint slope may lead. */
+  readonly travels: Float64Array;
   /** Bounds on z. Those of mixed variables are only implied, and the LP needs rows for the true ones. */
   readonly lower: Float64Array;
   readonly upper: Float64Array;
@@ -21,6 +24,9 @@ export interface Frame {
 /** Keeps the widths of a flat ellipsoid apart from zero, so that equalities become the shortest directions. */
 const THICKNESS = 1e-9;
 
+/** The share of its distance from zero by which a continuous variable is expected to move. */
+const LEAST_SHARE = 1e-3;
+
 /** A frame at the lattice point near `centre`. With the shape of the good points, its coordinates are thin across them. */
 export function frameAt(
   program: ConvexProgram,
@@ -30,12 +36,21 @@ export function frameAt(
 ): Frame {
   const { integer, lower, upper } = program;
   const origin = centre.map((value, j) => (integer[j] ? Math.round(value) : value));
-  const slopes: [number, number][][] = Array.from(origin, (_, j) => [[j, 1]]);
+  // A callback shows no units, and the LP would overlook the slopes of a huge variable.
+  const isBlind = [program.objective, ...program.constraints].some(({ inputs }) => inputs === undefined);
+  const lengths = origin.map((value, j) =>
+    isBlind && !integer[j]
+      ? 1 / unitScale(Math.max(1, LEAST_SHARE * Math.min(Math.abs(value), upper[j] - lower[j])))
+      : 1,
+  );
+  const slopes: [number, number][][] = Array.from(lengths, (length, j) => [[j, length]]);
+  const home = clamped(program, program.centre() ?? []);
+  const travels = origin.map((value, j) => (Math.abs(value - home[j]) + 1e-6 * Math.abs(value)) / lengths[j]);
   const box = (): Pick<Frame, "lower" | "upper"> => ({
-    lower: lower.map((bound, j) => bound - origin[j]),
-    upper: upper.map((bound, j) => bound - origin[j]),
+    lower: lower.map((bound, j) => (bound - origin[j]) / lengths[j]),
+    upper: upper.map((bound, j) => (bound - origin[j]) / lengths[j]),
   });
-  const plain = { origin, slopes, ...box(), mixed: [], widths: origin.map(() => 1) };
+  const plain = { origin, slopes, travels, ...box(), mixed: [], widths: origin.map(() => 1) };
   const mixed = Array.from(origin.keys()).filter((j) => integer[j] && upper[j] - lower[j] > 3);
   if (shape === undefined || mixed.length < 2) return plain;
 
@@ -70,7 +85,23 @@ export function frameAt(
   });
   const widths = origin.map((_, j) => norm2(shape[j]) + THICKNESS);
   for (const [b, k] of mixed.entries()) widths[k] = norm2(combine(zero, vectors, mix[b]));
-  return { origin, slopes, ...implied, mixed, widths };
+  return { origin, slopes, travels, ...implied, mixed, widths };
+}
+
+/** The same frame with its origin moved by `offset` to near a point, except along the coordinates that it mixes. */
+export function movedTo(frame: Frame, { integer }: ConvexProgram, x: Float64Array): Frame & { offset: Float64Array } {
+  const offset = frame.origin.map((start, j) => {
+    const distance = frame.mixed.includes(j) ? 0 : (x[j] - start) / frame.slopes[j][0][1];
+    return integer[j] ? Math.round(distance) : distance;
+  });
+  return {
+    ...frame,
+    origin: pointAt(frame, offset),
+    lower: addScaled(frame.lower, -1, offset),
+    upper: addScaled(frame.upper, -1, offset),
+    travels: frame.travels.map((travel, k) => travel + Math.abs(offset[k])),
+    offset,
+  };
 }
 
 export function pointAt({ origin, slopes }: Frame, z: Float64Array): Float64Array {

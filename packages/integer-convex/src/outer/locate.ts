@@ -1,7 +1,7 @@
 import type { Task } from "@infimum/core";
 import { addScaled, asDense, dot, maxAbs, norm2, rowOf, scaled } from "@infimum/linalg";
-import { sample } from "../functions/sum.js";
-import { orthogonalize, unitVectors } from "../lattice/reduce.js";
+import { type ConvexSum, sample, slopesOf } from "../functions/sum.js";
+import { combine, orthogonalize, unitVectors } from "../lattice/reduce.js";
 import type { ConvexProgram } from "../problem.js";
 
 /** The ellipsoid method takes about n⁴ operations per digit. */
@@ -30,8 +30,10 @@ export function* locate(program: ConvexProgram, anchor: Float64Array): Task<Loca
     const lower = program.lower.map((bound, j) => (bound > -Infinity ? bound : anchor[j] - REACHES[k]));
     const upper = program.upper.map((bound, j) => (bound < Infinity ? bound : anchor[j] + REACHES[k]));
     const location = yield* shrink({ ...program, lower, upper }, anchor);
-    const isHemmed = (location.best ?? location.centre).some(
-      (value, j) => program.upper[j] - program.lower[j] === Infinity && Math.abs(value - anchor[j]) > 0.9 * REACHES[k],
+    const { best } = location;
+    const isHemmed = anchor.some(
+      (value, j) =>
+        program.upper[j] - program.lower[j] === Infinity && !(best && Math.abs(best[j] - value) <= 0.9 * REACHES[k]),
     );
     if (!isHemmed || k === REACHES.length - 1) return location;
   }
@@ -89,7 +91,8 @@ function* shrink(program: ConvexProgram, anchor: Float64Array): Task<Location> {
   const isFlat = (slab: Slab): boolean =>
     slab.upper - slab.lower <= 1e-12 * Math.abs(slab.lower) && slab.lower > -Infinity;
   let dimension = lower.filter((low, j) => low < upper[j]).length;
-  for (const slab of slabs.filter(isFlat)) {
+  const flats = slabs.filter(isFlat);
+  for (const slab of flats) {
     normal.set(slab.normal);
     const width = aim();
     if (!(width > 1e-12 * maxAbs(normal.map((entry, j) => entry * (upper[j] - lower[j]))))) continue;
@@ -105,29 +108,48 @@ function* shrink(program: ConvexProgram, anchor: Float64Array): Task<Location> {
     anchor,
   );
   const d = Math.max(2, dimension);
-  const whole = shape.filter((_, j) => integer[j]);
+  // Flat directions are found now, before rounding errors give them a width.
+  const [whole, continuous] = [1, 0].map((flag) => axesOf(shape.filter((_, j) => integer[j] === flag)).rows);
   for (let step = 1; dimension > 0 && step < 80 * d * (d + 1); step++) {
     const depth = probe.separate(centre, normal) / aim();
     if (!(depth < 1)) break;
     const across = d * Math.sqrt((1 - depth ** 2) / (d * d - 1));
     squeeze((1 + d * depth) / (d + 1), (d * (1 - depth)) / (d + 1), across);
     if (step % d > 0) continue;
-    if (meanRadius(whole) < (probe.best ? 0.25 : 1e-3)) break;
+    for (const slab of flats) flatten(slab, centre, shape);
+    if (meanRadius(whole) < (probe.best ? 0.25 : 1e-3) && meanRadius(continuous) < 4) break;
     yield;
   }
   return { best: probe.best, centre, shape: shape.map((row, j) => Float64Array.of(...row, ...floor[j])) };
 }
 
-/** The geometric mean of the half-axes of an ellipsoid, leaving out those that equalities flatten. */
-function meanRadius(rows: readonly Float64Array[]): number {
+/** Puts an ellipsoid back on an equality. Every cut widens it across the others, and its rounding errors with it. */
+function flatten({ normal, lower }: Slab, centre: Float64Array, shape: readonly Float64Array[]): void {
+  const square = dot(normal, normal);
+  const across = combine(new Float64Array(centre.length), shape, normal);
+  addScaled(centre, (lower - dot(normal, centre)) / square, normal, centre);
+  shape.forEach((row, j) => {
+    addScaled(row, -normal[j] / square, across, row);
+  });
+}
+
+/** The rows of a shape that are independent, and their squared distances from the span of those before. */
+function axesOf(given: readonly Float64Array[]): { rows: Float64Array[]; squares: number[] } {
   const [orthogonal, squares]: [Float64Array[], number[]] = [[], []];
-  for (const row of rows) {
+  const rows = given.filter((row) => {
     const rest = row.slice();
     const square = orthogonalize(rest, orthogonal, squares);
-    if (!(square > 1e-20 * dot(row, row))) continue;
+    if (!(square > 1e-20 * dot(row, row))) return false;
     orthogonal.push(rest);
     squares.push(square);
-  }
+    return true;
+  });
+  return { rows, squares };
+}
+
+/** The geometric mean of the half-axes of an ellipsoid, leaving out those that equalities flatten. */
+function meanRadius(rows: readonly Float64Array[]): number {
+  const { squares } = axesOf(rows);
   return squares.length > 0
     ? Math.exp(squares.reduce((total, square) => total + Math.log(square), 0) / (2 * squares.length))
     : 0;
@@ -165,7 +187,13 @@ class Probe {
   }
 
   /** Where a function overflows or is undefined, its tangent at the edge of that region stands in. */
-  private separateFromDomain(f: ConvexProgram["objective"], x: Float64Array, normal: Float64Array): number {
+  private separateFromDomain(whole: ConvexSum, x: Float64Array, normal: Float64Array): number {
+    // The slopes of the other pieces could hide the one that is to blame.
+    const pieces =
+      whole.pieces.length > 1
+        ? whole.pieces.filter((piece) => !Number.isFinite(piece.evaluate(x, slopesOf(piece))))
+        : [];
+    const f = pieces.length > 0 ? { ...whole, pieces, linear: x.map(() => 0) } : whole;
     let [inside, outside] = [this.anchor, x];
     for (let step = 0; step < 50; step++) {
       const middle = inside.map((value, j) => (value + outside[j]) / 2);

@@ -4,7 +4,7 @@ import { dot, maxAbs, SparseBuilder, scaled, unitScale } from "@infimum/linalg";
 import { type ConvexSum, sample } from "../functions/sum.js";
 import type { ConvexProgram } from "../problem.js";
 import { Envelope } from "./envelope.js";
-import { type Frame, pointAt } from "./frame.js";
+import { type Frame, movedTo, pointAt } from "./frame.js";
 
 interface Row {
   readonly entries: Map<number, number>;
@@ -33,12 +33,17 @@ const TOLERANCE = 1e-9;
 /** A cut must be violated by this many units, or the LP would not notice it. */
 const LEAST_VIOLATION = 3 * TOLERANCE;
 
+/** A faint slope that gains more units than this over the distances at hand may have no end. */
+const MOST_OVERLOOKED = 1e-6;
+
 const MOST_IDLE = 30;
 
 /** The LP relaxation by tangents, in a frame and in units chosen at a reference point. */
 export class Master {
   /** The unit of the objective, then those of the constraints. */
   readonly units: readonly number[];
+  /** The coordinates of the reference point. The LP measures from there, since it is only exact near its own zero. */
+  readonly offset: Float64Array;
   private readonly program: ConvexProgram;
   private readonly frame: Frame;
   private readonly session: LinearSession;
@@ -53,12 +58,13 @@ export class Master {
 
   constructor(
     program: ConvexProgram,
-    frame: Frame,
+    given: Frame,
     reference: Float64Array,
     units: readonly number[],
     open: OpenLinearSession,
   ) {
-    [this.program, this.frame, this.units] = [program, frame, units];
+    const frame = movedTo(given, program, reference);
+    [this.program, this.frame, this.offset, this.units] = [program, frame, frame.offset, units];
     const [objective, ...constraints] = [program.objective, ...program.constraints].map((f, i) =>
       this.linearize(f, reference, units[i]),
     );
@@ -86,8 +92,10 @@ export class Master {
   }
 
   setBox(lower: Float64Array, upper: Float64Array): void {
-    this.lower.set(lower);
-    this.upper.set(upper);
+    for (let k = 0; k < lower.length; k++) {
+      this.lower[k] = lower[k] - this.offset[k];
+      this.upper[k] = upper[k] - this.offset[k];
+    }
     this.session.setBounds(this.lower, this.upper);
   }
 
@@ -106,13 +114,13 @@ export class Master {
     for (let i = this.fixedRows; i < duals.length; i++) this.rows[i].idle = duals[i] === 0 ? this.rows[i].idle + 1 : 0;
     const [unit] = this.units;
     const value = unit * (outcome.objective + this.constant);
-    const size = Math.max(this.program.objective.scale(), Math.abs(value));
     const overlooked = unit * this.overlooked(z, reducedCosts, duals);
     if (overlooked === Infinity) return { status: "unbounded" };
     // The LP's tolerance matters only while its unit is coarse against the value.
-    const bound = value - overlooked - 10 * TOLERANCE * Math.max(0, unit - size);
+    const bound = value - overlooked - 10 * TOLERANCE * Math.max(0, unit - Math.abs(value));
     const slopes = reducedCosts.slice(0, this.frame.origin.length).map((slope) => unit * slope);
-    return { status, z, x: clamped(this.program, pointAt(this.frame, z)), bound, slopes };
+    const x = clamped(this.program, pointAt(this.frame, z));
+    return { status, z: z.map((value, k) => value + (this.offset[k] ?? 0)), x, bound, slopes };
   }
 
   /** Adds a cut for each piece that the vertex underrates. Returns by how much in all, in units. */
@@ -164,8 +172,11 @@ export class Master {
     for (let k = 0; k < this.frame.origin.length; k++) {
       const gain = slopes[k] === 0 ? 0 : slopes[k] * (z[k] - (slopes[k] > 0 ? this.lower : this.upper)[k]);
       if (gain < Infinity) total += Math.max(0, gain);
-      else if (Math.abs(slopes[k]) * (Math.abs(z[k]) + Math.abs(this.frame.origin[k])) > 10 * TOLERANCE)
-        return Infinity;
+      else {
+        const likely = Math.abs(slopes[k]) * (Math.abs(z[k]) + this.frame.travels[k]);
+        if (likely > MOST_OVERLOOKED) return Infinity;
+        if (likely > 10 * TOLERANCE) total += likely;
+      }
     }
     return total;
   }

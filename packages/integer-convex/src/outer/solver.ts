@@ -1,10 +1,12 @@
 import { branchAndBound } from "@infimum/branch";
 import { clamped, fallingRay, linearSessions, stackRows, toRows } from "@infimum/convex";
 import { defineSolver, type Progress, type Run, relay, type Task } from "@infimum/core";
+import { dot } from "@infimum/linalg";
+import { isInside } from "../feasibility.js";
 import { integerConvexKind } from "../kind.js";
-import { type ConvexProgram, hasCrossedBounds, hasTangents, type IntegerConvexFields } from "../problem.js";
+import { type ConvexProgram, hasTangents, type IntegerConvexFields, isPlainlyEmpty } from "../problem.js";
 import { type ConvexContext, ConvexRecord } from "../record.js";
-import { findAnchor, hasFiniteTangents, isInside } from "./anchor.js";
+import { findAnchor, hasFiniteTangents } from "./anchor.js";
 import { frameAt } from "./frame.js";
 import { locate, MOST_LOCATED } from "./locate.js";
 import { Relaxation } from "./relaxation.js";
@@ -26,7 +28,7 @@ export const outerApproximation = defineSolver({
 /** Goes on from whatever the record holds. */
 export function* approximate(record: ConvexRecord): Run<IntegerConvexFields> {
   const { program, context } = record;
-  if (hasCrossedBounds(program)) return { status: "infeasible" };
+  if (isPlainlyEmpty(program)) return { status: "infeasible" };
   const ray = yield* straightRay(record);
   if (ray) return yield* confirmUnbounded(record, ray);
   const relaxation = yield* relax(record, true);
@@ -39,7 +41,7 @@ export function* approximate(record: ConvexRecord): Run<IntegerConvexFields> {
   const tree = new OuterTree(record, relaxation);
   const { lower, upper } = relaxation.frame;
   const run = branchAndBound(
-    { ...context, report: (news: Progress): void => context.report(note(news)) },
+    { ...context, allowedGap: record.allowedGap, report: (news: Progress): void => context.report(note(news)) },
     { root: { lower, upper }, expand: tree.expand.bind(tree), fields: (): object => ({}) },
   );
   try {
@@ -77,7 +79,9 @@ function* straightRay({ program, context }: ConvexRecord): Task<Float64Array | u
   if (!canFall || functions.some(({ inputs }) => inputs === undefined)) return undefined;
   const level = toRows({ matrix: functions.flatMap((f) => f.inputs?.() ?? []), lower: 0, upper: 0 }, lower.length, "");
   const kept = toRows({ matrix: constraints.map(({ linear }) => linear), upper: 0 }, lower.length, "");
-  return yield* fallingRay(context, { ...program, rows: stackRows(program.rows, stackRows(level, kept)) });
+  const ray = yield* fallingRay(context, { ...program, rows: stackRows(program.rows, stackRows(level, kept)) });
+  const error = ray && objective.slopeErrors ? dot(objective.slopeErrors, ray.map(Math.abs)) : 0;
+  return ray && dot(objective.linear, ray) < -error ? ray : undefined;
 }
 
 /** With such a ray, the problem is unbounded as soon as it has a point. */

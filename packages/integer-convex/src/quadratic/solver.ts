@@ -6,7 +6,7 @@ import { sample } from "../functions/sum.js";
 import { integerConvexKind } from "../kind.js";
 import { combine, reduceBasis, unitVectors } from "../lattice/reduce.js";
 import { approximate } from "../outer/solver.js";
-import { type ConvexProgram, hasCrossedBounds, hasTangents, type IntegerConvexFields } from "../problem.js";
+import { type ConvexProgram, hasTangents, type IntegerConvexFields, isPlainlyEmpty } from "../problem.js";
 import { type ConvexContext, ConvexRecord } from "../record.js";
 import { Enumeration } from "./closest.js";
 
@@ -40,7 +40,7 @@ const MOST_REJECTED = 100;
 const BOXED_NODES = 2e7;
 
 function* run(program: ConvexProgram, context: ConvexContext): Run<IntegerConvexFields> {
-  if (hasCrossedBounds(program)) return { status: "infeasible" };
+  if (isPlainlyEmpty(program)) return { status: "infeasible" };
   const record = new ConvexRecord(program, context);
   const { lower, upper } = program;
   const free = unitVectors(lower.length).filter((_, j) => lower[j] < upper[j]);
