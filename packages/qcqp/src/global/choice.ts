@@ -26,7 +26,9 @@ function isDense(program: Program, order: number): boolean {
   const { vertices, edges } = graphOf(program);
   // With this many products the LP would be slower still.
   if (edges > 20_000 && order <= LARGEST_DENSE_ORDER) return true;
-  return order <= LARGEST_ORDER && edges >= 2 * vertices && 40 * edges >= (order * order) / 2;
+  // Among a few variables, most of the pairs are enough.
+  const least = Math.min(2 * vertices, Math.max(2, (vertices * (vertices - 1)) / 3));
+  return order <= LARGEST_ORDER && edges >= least && 40 * edges >= (order * order) / 2;
 }
 
 /** Up to how many concave directions eigenvector branching is the best method, or −1 if it never is. */
@@ -58,7 +60,7 @@ export function suitsMilp(program: Program): boolean {
 export function boundingFor(program: Program): Bounding {
   const inequalities = program.constraints.filter((form) => isLinear(form) && form.lower < form.upper).length;
   const order = program.lower.length + inequalities;
-  if (program.lower.length < 8 || !isDense(program, order)) return "linear";
+  if (!isDense(program, order)) return "linear";
   const { vertices, edges } = graphOf(program);
   if (isBlending(program) && edges <= 5 * vertices) return "linear";
   return edges > 150 && order <= 2 * program.lower.length ? "semidefinite" : "both";

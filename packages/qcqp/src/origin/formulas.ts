@@ -8,8 +8,8 @@ import { type Move, type MovedFunction, move } from "./move.js";
 /** A formula in differences places a range nearly as well as its numbers do. */
 const RESOLUTION = 1e-10;
 
-/** Terms that are this much smaller than those of the expansion show that a formula is written in differences. */
-const FAR_SMALLER = 1e-3;
+/** A formula whose terms are below this share of its expansion's is written in differences. */
+const SMALLER = 0.5;
 
 /**
  * Moves the formulas of the objective and the constraints before they are multiplied out, which keeps the digits of
@@ -20,7 +20,7 @@ export function moveFormulas(problem: Qcqp, formulas: readonly Expression[]): Mo
   if (origin === undefined) return undefined;
   const terms = formulas.map((formula) => termsAt(formula, origin));
   const expansions = [problem.objective, ...problem.constraints];
-  if (!expansions.some((f, k) => terms[k] < FAR_SMALLER * quadraticTerms(f, origin))) return undefined;
+  if (!expansions.some((f, k) => terms[k] < SMALLER * quadraticTerms(f, origin))) return undefined;
   const shifted = measuredFrom(origin, formulas);
   const functions = shifted.map((expression, k): MovedFunction => {
     const form = quadraticConstraint({ expression, lower: 0, upper: 0, reference: 0 }, origin.length);
