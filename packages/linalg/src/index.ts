@@ -33,6 +33,7 @@ export {
   multiplyMagnitudes,
   multiplyTransposedVector,
   multiplyVector,
+  scaledMatrix,
   symmetricPart,
   transpose,
 } from "./matrix/operations.js";

@@ -9,6 +9,7 @@ import {
   multiply,
   multiplyTransposedVector,
   scaled,
+  scaledMatrix,
   toMatrix,
   toNumber,
   toVector,
@@ -43,7 +44,7 @@ export function elasticNet(input: ElasticNetInput): ParametricQpInput {
     parameters: { ...(typeof alpha === "object" && { alpha }), ...(typeof beta === "object" && { beta }) },
     objective: [
       { quadratic: multiply(design, design, { transposeLeft: true }), linear, constant: dot(response, response) },
-      penalty("alpha", alpha, (factor) => ({ quadratic: { ...ridge, data: scaled(factor / 2, ridge.data) } })),
+      penalty("alpha", alpha, (factor) => ({ quadratic: scaledMatrix(factor / 2, ridge) })),
       penalty("beta", beta, (norm1) => ({ norm1 })),
     ],
   };

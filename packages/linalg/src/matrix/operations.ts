@@ -1,7 +1,7 @@
 import { addProduct, type Block, block, transposed } from "../simd/blocks.js";
 import { streamProduct, streamSymmetricPart, streamTransposedProduct } from "../simd/streams.js";
 import { type Stoppable, type Workspace, withWorkspace } from "../simd/workspace.js";
-import { addScaled, type Vector } from "../vector.js";
+import { addScaled, scaled, type Vector } from "../vector.js";
 import { type DenseMatrix, transposeDense, zeros } from "./dense.js";
 import { asDense, asMatrix, isSparse, type Matrix, type MatrixInput, requireSquare, shapeError } from "./input.js";
 import { combineSparse, type SparseMatrix, transposeSparse } from "./sparse.js";
@@ -151,6 +151,13 @@ export function symmetricPart(matrix: MatrixInput): Matrix {
   const result = zeros(A.rows, A.rows);
   streamSymmetricPart(A, result.data);
   return result;
+}
+
+/** t·matrix, as dense or sparse as it was. */
+export function scaledMatrix<Given extends Matrix>(t: number, matrix: Given): Given {
+  return isSparse(matrix)
+    ? { ...matrix, values: scaled(t, matrix.values) }
+    : { ...matrix, data: scaled(t, (matrix as DenseMatrix).data) };
 }
 
 /** The dense matrix A + t·B. */

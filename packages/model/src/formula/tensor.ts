@@ -1,4 +1,4 @@
-import { asDense, isSparse, type Matrix, scaled } from "@infimum/linalg";
+import { asDense, isSparse, type Matrix, scaledMatrix } from "@infimum/linalg";
 import { product, sum } from "../expression/build.js";
 import type { Expression } from "../expression/node.js";
 import type { Budget } from "./budget.js";
@@ -69,9 +69,7 @@ export function multiplyItems(a: Tensor, b: Tensor): Tensor {
   const [factor, { matrix }] = a.matrix ? [b, a] : [a, b];
   const t = factor.shape.length === 0 && factor.items[0];
   if (matrix === undefined || typeof t !== "number") return elementwise([a, b], ([x, y]) => product(x, y));
-  return dataMatrix(
-    isSparse(matrix) ? { ...matrix, values: scaled(t, matrix.values) } : { ...matrix, data: scaled(t, matrix.data) },
-  );
+  return dataMatrix(scaledMatrix(t, matrix));
 }
 
 export function innerProduct(a: ArrayLike<Expression>, b: ArrayLike<Expression>): Expression {

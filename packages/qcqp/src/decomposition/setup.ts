@@ -14,6 +14,7 @@ import {
   SparseBuilder,
   type Stoppable,
   scaled,
+  scaledMatrix,
   symmetricPart,
 } from "@infimum/linalg";
 import type { Qcqp } from "../problem.js";
@@ -26,7 +27,7 @@ export interface HalfQuadratic {
 }
 
 export function toFunction({ A, c, constant }: HalfQuadratic): QuadraticFunction {
-  return { quadratic: { ...A, data: scaled(0.5, A.data) }, linear: c, constant };
+  return { quadratic: scaledMatrix(0.5, A), linear: c, constant };
 }
 
 /** The least and the greatest value of linear forms over a polyhedron. An end that is not found is infinite. */
@@ -66,7 +67,7 @@ export function reducedObjective(
   const n = lower.length;
   const sign = problem.sense === "minimize" ? 1 : -1;
   const given = asDense(objective.quadratic);
-  const A = { ...given, data: scaled(2 * sign, given.data) };
+  const A = scaledMatrix(2 * sign, given);
   const plain = { A, c: scaled(sign, objective.linear), constant: sign * objective.constant };
 
   const dense = asDense(rows.matrix);

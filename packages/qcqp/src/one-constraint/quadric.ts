@@ -13,6 +13,7 @@ import {
   rowOf,
   type Stoppable,
   scaled,
+  scaledMatrix,
   symmetricEigen,
   transpose,
   zeros,
@@ -74,7 +75,7 @@ export function combine(p: Quadric, t: number, q: Quadric): Quadric {
 }
 
 export function times(t: number, { matrix, half, constant }: Quadric): Quadric {
-  return { matrix: { ...matrix, data: scaled(t, matrix.data) }, half: scaled(t, half), constant: t * constant };
+  return { matrix: scaledMatrix(t, matrix), half: scaled(t, half), constant: t * constant };
 }
 
 /** origin + Σ yᵢ·(row i of basis), with orthonormal rows. */
