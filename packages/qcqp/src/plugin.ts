@@ -4,6 +4,7 @@ import { convex } from "./convex/solver.js";
 import { decompositionSolvers } from "./decomposition/solvers.js";
 import { exactMethods } from "./exact/methods.js";
 import { globalSolvers } from "./global/solver.js";
+import { magnified } from "./magnify.js";
 import { fromNearbyOrigin } from "./origin/move.js";
 import { type QcqpFields, type QcqpInput, type QcqpKind, qcqpKind } from "./problem.js";
 import { piecewiseQuadratic, quadraticModel } from "./recognizer.js";
@@ -20,7 +21,14 @@ export function qcqp(): Plugin<QcqpKind | ModelKind | ExactKinds | UnaryKind> {
     name: "@infimum/qcqp",
     kinds: [qcqpKind, modelKind, ...exactMethods.kinds, unaryKind],
     solvers: [...globalSolvers, ...exactMethods.solvers, convex, ...decompositionSolvers, factored, ...outerSolvers],
-    recognizers: [fromNearbyOrigin, quadraticModel, piecewiseQuadratic, ...exactMethods.recognizers, asUnary],
+    recognizers: [
+      fromNearbyOrigin,
+      magnified,
+      quadraticModel,
+      piecewiseQuadratic,
+      ...exactMethods.recognizers,
+      asUnary,
+    ],
   };
 }
 

@@ -86,7 +86,8 @@ export function likelySizes(objective: Axes, constraints: readonly (Axes & Sides
 
 type Sides = Readonly<Record<"lower" | "upper", number>>;
 
-function roomOf(...sides: number[]): number {
+/** The largest of the finite sides. */
+export function roomOf(...sides: number[]): number {
   return Math.max(0, ...sides.filter(Number.isFinite).map(Math.abs));
 }
 

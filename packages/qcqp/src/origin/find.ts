@@ -1,6 +1,6 @@
 import { clamped, quadraticTerms, quadraticValue } from "@infimum/convex";
 import { signOf } from "@infimum/core";
-import { conjugateGradient, finish, multiplyMagnitudes, multiplyVector, scaled } from "@infimum/linalg";
+import { addScaled, conjugateGradient, finish, multiplyMagnitudes, multiplyVector, scaled } from "@infimum/linalg";
 import { derivedBox } from "../derived-box.js";
 import { boundsOf } from "../global/presolve.js";
 import { diagonalOf } from "../one-constraint/shift.js";
@@ -20,7 +20,7 @@ const MOST_PRODUCTS = 50;
 
 /**
  * A point to measure the variables from, or undefined if zero will do. A range narrower than `resolution` times its
- * distance is one value as far as the data can tell, and the methods find that exactly where it is.
+ * distance is no reason to move: it is one value as far as the data can tell, and the methods find that exactly.
  */
 export function farOrigin(problem: Qcqp, resolution: number): Float64Array | undefined {
   const origin = nearlyFeasibleCentre(problem) ?? nearestCorner(problem, resolution);
@@ -31,10 +31,9 @@ export function farOrigin(problem: Qcqp, resolution: number): Float64Array | und
 function nearestCorner(problem: Qcqp, resolution: number): Float64Array {
   const holdsAtZero = problem.constraints.every(({ constant, lower, upper }) => lower <= constant && constant <= upper);
   const box = holdsAtZero ? boundsOf(problem) : derivedBox(problem);
-  return clamped(box, []).map((nearest, j) => {
-    const [width, distance] = [box.upper[j] - box.lower[j], Math.abs(nearest)];
-    return FAR * width < distance && width > resolution * distance ? nearest : 0;
-  });
+  const widths = addScaled(box.upper, -1, box.lower);
+  const corner = clamped(box, []).map((nearest, j) => (FAR * widths[j] < Math.abs(nearest) ? nearest : 0));
+  return corner.some((at, j) => at !== 0 && widths[j] > resolution * Math.abs(at)) ? corner : corner.fill(0);
 }
 
 /** Where the objective's large constant cancels, as in a close fit to large data, if the constraints are near there. */

@@ -99,3 +99,11 @@ test("a row that fixed variables meet only to rounding does not make the lift in
   const { objective } = await solveQcqp(disguise(problem, 47, 3), { solver: "unary/factored" });
   expect(objective).toBeCloseTo(enumerate(problem), 4);
 });
+
+test("a tiny constraint binds as it would at any size, and its multiplier is in its own units", async () => {
+  const disc = (weight) => ({ quadratic: symmetric(2, (i, j) => weight * Number(i === j)), upper: 25 * weight });
+  const problem = { objective: { linear: [3, 4] }, constraints: [disc(1e-9)] };
+  const { objective, multipliers } = await solveQcqp(problem);
+  expect([objective, 1e-9 * multipliers[0]]).toEqual([expect.closeTo(-25, 6), expect.closeTo(0.5, 6)]);
+  expect((await solveQcqp({ ...problem, lower: 4 })).status).toBe("infeasible");
+});
