@@ -41,7 +41,7 @@ export function multiply([a, b]: Interval, [c, d]: Interval): Interval {
   return [least(a, b), 0 - least(-a, -b)];
 }
 
-export function negate([a, b]: Interval): Interval {
+function negate([a, b]: Interval): Interval {
   return [0 - b, 0 - a];
 }
 

@@ -26,7 +26,7 @@ export interface Vertex {
   readonly activeSet: ActiveSet;
 }
 
-export function normalized({ normal, limit }: HalfSpace): HalfSpace {
+function normalized({ normal, limit }: HalfSpace): HalfSpace {
   const length = norm2(normal) || 1;
   return { normal: scaled(1 / length, normal), limit: limit / length };
 }

@@ -151,7 +151,7 @@ export class Splitting {
 }
 
 /** ⟨A, B⟩ from upper triangles. */
-export function inner(A: Float64Array, B: Float64Array, order: number): number {
+function inner(A: Float64Array, B: Float64Array, order: number): number {
   let total = 0;
   for (let i = 0; i < order; i++) {
     const start = i * order + i;
