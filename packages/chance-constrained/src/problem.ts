@@ -11,6 +11,7 @@ import {
   type Answer,
   type Check,
   InvalidProblemError,
+  type PrepareContext,
   type ProblemKind,
   requireKeys,
   type Sense,
@@ -69,7 +70,7 @@ export const chanceConstrainedKind: ChanceConstrainedKind = {
   ],
 };
 
-function prepare(input: ChanceConstrainedProblem): ChanceProgram {
+function prepare(input: ChanceConstrainedProblem, { throwIfStopped }: PrepareContext): ChanceProgram {
   requireKeys(input, ["kind", "objective", "sense", "chance", ...polyhedronKeys], "");
   const { linear, constant } = toLinearFunction(input.objective, "objective");
   const sense = toSense(input.sense);
@@ -86,7 +87,7 @@ function prepare(input: ChanceConstrainedProblem): ChanceProgram {
     blocks: Array.from(given, (block, k) => toBlock(block, linear.length, listed ? `chance[${k}]` : "chance")),
     listed,
   };
-  return { ...program, ...sizesOf(program) };
+  return { ...program, ...sizesOf(program, { poll: throwIfStopped }) };
 }
 
 function check(program: ChanceProgram, { x }: Answer<ChanceConstrainedFields>): Check | undefined {

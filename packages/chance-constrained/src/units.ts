@@ -1,5 +1,5 @@
 import { clamped, estimateSizes, overUnits, rowsInUnits, stackRows, timesUnits } from "@infimum/convex";
-import { forEachEntry, maxAbs, SparseBuilder, type Vector } from "@infimum/linalg";
+import { forEachEntry, maxAbs, SparseBuilder, type Stoppable, type Vector } from "@infimum/linalg";
 import { sum, variable } from "@infimum/model";
 import type { SparseRow } from "./affine.js";
 import { marginalQuantile } from "./laws/cdf.js";
@@ -9,7 +9,7 @@ import { type RandomRow, rowIn, type Table } from "./scenarios/table.js";
 type Sizes = Pick<ChanceProgram, "units" | "objectiveScale">;
 
 /** An LP's tolerances are absolute, so they swallow a tiny variable, and the cost of a huge one. */
-export function sizesOf(program: Omit<ChanceProgram, keyof Sizes>): Sizes {
+export function sizesOf(program: Omit<ChanceProgram, keyof Sizes>, stop: Stoppable): Sizes {
   const { objective, lower, upper, rows, blocks } = program;
   const random = blocks.flatMap(sizedRows);
   const builder = new SparseBuilder();
@@ -21,16 +21,9 @@ export function sizesOf(program: Omit<ChanceProgram, keyof Sizes>): Sizes {
     Float64Array.from(random, ([, limit]) => limit),
   ];
   const costs = Array.from(objective.linear, (cost, j) => (lower[j] === upper[j] ? 0 : cost));
-  const { units, objectives } = estimateSizes({
-    ...program,
-    objectives: [
-      sum(
-        costs.map((_, j) => variable(j)),
-        costs,
-      ),
-    ],
-    rows: stackRows(rows, { matrix, lower: limits, upper: limits }),
-  });
+  const variables = costs.map((_, j) => variable(j));
+  const all = stackRows(rows, { matrix, lower: limits, upper: limits });
+  const { units, objectives } = estimateSizes({ ...program, objectives: [sum(variables, costs)], rows: all }, stop);
   // Units are rough. If every random row is met by a fraction of them, the objective is as much smaller.
   const terms = new Float64Array(limits.length);
   forEachEntry(matrix, (i, j, value) => {

@@ -26,3 +26,11 @@ test("so do rows", () => {
   const { units } = estimateSizes(toPolyhedron({ rows: { matrix: [[1e6, 1e-4]], upper: 1 } }, 2));
   expect(decades(units)).toEqual([-6, 4]);
 });
+
+test("the estimate can be stopped", () => {
+  const poll = () => {
+    throw new Error("stop");
+  };
+  const problem = toPolyhedron({ rows: { matrix: [[1e6, 1e-4]], upper: 1 } }, 2);
+  expect(() => estimateSizes(problem, { poll })).toThrow("stop");
+});

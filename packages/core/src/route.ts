@@ -1,6 +1,6 @@
 import { InfimumError, InvalidOptionsError, UnsupportedProblemError } from "./errors.js";
 import { didYouMean } from "./names.js";
-import type { Problem, ProblemKind } from "./problem.js";
+import type { PrepareContext, Problem, ProblemKind } from "./problem.js";
 import type { Registry } from "./registry.js";
 import type { Recognition, Recognizer, Solver } from "./solver.js";
 
@@ -23,13 +23,15 @@ export interface Declined {
   readonly reason: string;
 }
 
-export function firstStage(registry: Registry, problem: Problem, throwIfStopped?: () => void): Stage {
+type Preparing = Registry & PrepareContext;
+
+export function firstStage(registry: Preparing, problem: Problem): Stage {
   const kind = registry.kindOf(problem);
-  return { kind, prepared: kind.prepare(problem, { extensions: registry.extensions, throwIfStopped }) };
+  return { kind, prepared: prepare(registry, kind, problem) };
 }
 
 /** Every route, best first, with the refusals met on the way. Lazy, so that solving stops at the first. */
-export function* candidates(registry: Registry, given: Stage[], wanted?: string): Generator<Route | Declined> {
+export function* candidates(registry: Preparing, given: Stage[], wanted?: string): Generator<Route | Declined> {
   const stages = presolved(registry, given);
   const { kind, prepared } = stages[stages.length - 1];
   for (const solver of registry.solvers) {
@@ -52,7 +54,8 @@ export function* candidates(registry: Registry, given: Stage[], wanted?: string)
 export function findRoute(registry: Registry, problem: Problem, wanted?: string, throwIfStopped?: () => void): Route {
   requireSolverName(registry, wanted);
   const declined: Declined[] = [];
-  for (const candidate of candidates(registry, [firstStage(registry, problem, throwIfStopped)], wanted)) {
+  const preparing = { ...registry, throwIfStopped };
+  for (const candidate of candidates(preparing, [firstStage(preparing, problem)], wanted)) {
     if ("solver" in candidate) return candidate;
     declined.push(candidate);
   }
@@ -78,7 +81,7 @@ export function restoreError(stages: readonly Pick<Stage, "recognition">[], erro
 }
 
 /** The recognizers from the last stage's kind to itself come before its solvers, each once. */
-function presolved(registry: Registry, given: Stage[]): Stage[] {
+function presolved(registry: Preparing, given: Stage[]): Stage[] {
   const { name } = given[given.length - 1].kind;
   const stages = [...given];
   for (const recognizer of registry.recognizers) {
@@ -89,7 +92,7 @@ function presolved(registry: Registry, given: Stage[]): Stage[] {
   return stages;
 }
 
-function nextStage(registry: Registry, stages: readonly Stage[], recognizer: Recognizer): Stage | string {
+function nextStage(registry: Preparing, stages: readonly Stage[], recognizer: Recognizer): Stage | string {
   try {
     return restate(registry, recognizer.recognize(stages[stages.length - 1].prepared), recognizer.to);
   } catch (error) {
@@ -97,13 +100,17 @@ function nextStage(registry: Registry, stages: readonly Stage[], recognizer: Rec
   }
 }
 
-function restate(registry: Registry, recognition: Recognition | string, kind: ProblemKind): Stage | string {
+function restate(registry: Preparing, recognition: Recognition | string, kind: ProblemKind): Stage | string {
   if (typeof recognition === "string") return recognition;
   try {
-    return { kind, prepared: kind.prepare(recognition.problem, registry), recognition };
+    return { kind, prepared: prepare(registry, kind, recognition.problem), recognition };
   } catch (error) {
     throw restoreError([{ recognition }], error);
   }
+}
+
+function prepare({ extensions, throwIfStopped }: Preparing, kind: ProblemKind, problem: Problem): unknown {
+  return kind.prepare(problem, { extensions, throwIfStopped });
 }
 
 function reaches(registry: Registry, kind: string, wanted: string, seen: string[]): boolean {

@@ -227,3 +227,16 @@ test("a recognizer from a kind to itself runs once, before the solvers, and its 
   expect((await solveWith((answer) => answer, { plain: true })).x).toEqual([2]);
   expect((await solveWith((answer) => ({ ...answer, x: [0] }))).status).toBe("unknown");
 });
+
+test("a time limit reaches the preparation of a restated problem", async () => {
+  const prepare = (_, { throwIfStopped }) => {
+    for (;;) throwIfStopped();
+  };
+  const to = { ...kind, name: "slow", prepare };
+  const recognizer = { name: "test/slow", from: kind, to, recognize: () => ({ problem, restore: (answer) => answer }) };
+  const optimizer = createOptimizer({ plugins: [{ name: "test", recognizers: [recognizer] }] });
+  expect(await optimizer.solve(problem, { timeLimit: 0.01 })).toMatchObject({
+    status: "unknown",
+    stoppedBy: "time-limit",
+  });
+});

@@ -50,7 +50,7 @@ export const sqp = defineSolver({
 });
 
 function* run(given: Nonlinear, context: Context, settings: SettingValues<typeof rules>): Run<NonlinearFields> {
-  const restated = inUnits(given);
+  const restated = inUnits(given, { poll: context.throwIfStopped });
   if (!restated) return yield* search(given, context, settings);
   const { problem, factor, restore } = restated;
   const translate = ({ metrics, objective, best }: Progress<NonlinearFields>): Progress<NonlinearFields> => ({

@@ -1,4 +1,5 @@
 import type { Answer, Check } from "@infimum/core";
+import type { Stoppable } from "@infimum/linalg";
 import { product, substitute, variable } from "@infimum/model";
 import { overUnits, timesUnits } from "../units/restate.js";
 import { estimateSizes } from "../units/sizes.js";
@@ -13,10 +14,10 @@ interface Restated {
 }
 
 /** A model in units that suit the tolerances and the random starts. Undefined for callbacks, and if its own do. */
-export function inUnits(given: Nonlinear): Restated | undefined {
+export function inUnits(given: Nonlinear, stop: Stoppable): Restated | undefined {
   if (!given.formulation) return undefined;
   const { objective, constraints, lower, upper } = given.formulation;
-  const { units, ...sizes } = estimateSizes({ lower, upper, constraints, objectives: [objective] });
+  const { units, ...sizes } = estimateSizes({ lower, upper, constraints, objectives: [objective] }, stop);
   const [[factor], factors] = [sizes.objectives, sizes.constraints].map((list) => list.map((size) => size.factor));
   if ([factor, ...factors, ...units].every((entry) => entry === 1)) return undefined;
 

@@ -8,6 +8,7 @@ import {
   multiplyVector,
   SparseBuilder,
   type SparseMatrix,
+  type Stoppable,
 } from "@infimum/linalg";
 import type { Box } from "@infimum/model";
 import type { Magnitudes } from "./magnitudes.js";
@@ -23,11 +24,11 @@ const [BOUND_TRUST, ONE_TRUST] = [0.1, 0.005];
 
 const [ROUNDS, ITERATIONS] = [6, 60];
 
-/** The fit cannot be stopped, so a problem with more terms than this is sized by its bounds alone. */
+/** With more terms than this the fit would take seconds, so the problem is sized by its bounds alone. */
 export const MOST_TERMS = 100_000;
 
 /** The base-2 logarithm of each variable's likely size. All are 0 for an ordinary problem. */
-export function variableSizes(magnitudes: Magnitudes, { lower, upper }: Box): Float64Array {
+export function variableSizes(magnitudes: Magnitudes, { lower, upper }: Box, stop: Stoppable): Float64Array {
   // A variable that is far from zero is no larger for that than the room it has to move.
   const reach = Float64Array.from(lower, (least, j) =>
     Math.log2(Math.min(Math.max(-least, upper[j]) || 1, Math.max(1, upper[j] - least))),
@@ -35,7 +36,7 @@ export function variableSizes(magnitudes: Magnitudes, { lower, upper }: Box): Fl
   const ones = new Float64Array(lower.length);
   const before = magnitudes.evaluate(ones).spreads;
   const count = magnitudes.comparisons.reduce((total, { terms }) => total + terms.length, 0);
-  const fitted = count <= MOST_TERMS && maxAbs(before) > ORDINARY ? fit(magnitudes, reach) : ones;
+  const fitted = count <= MOST_TERMS && maxAbs(before) > ORDINARY ? fit(magnitudes, reach, stop) : ones;
   for (const share of [1, 0.5]) {
     const sizes = fitted.map((size, j) => Math.round(Math.min(share * size, reach[j])));
     // A variable somewhat below 1 already makes its squares look far larger than they are.
@@ -48,7 +49,7 @@ export function variableSizes(magnitudes: Magnitudes, { lower, upper }: Box): Fl
 }
 
 /** Makes the terms of each sum alike, as Curtis and Reid (1972) do for a matrix, but in a norm that ignores outliers. */
-function fit({ comparisons }: Magnitudes, reach: Float64Array): Float64Array {
+function fit({ comparisons }: Magnitudes, reach: Float64Array, stop: Stoppable): Float64Array {
   const size = reach.length;
   const builder = new SparseBuilder();
   const [targets, trusts]: number[][] = [[], []];
@@ -70,6 +71,7 @@ function fit({ comparisons }: Magnitudes, reach: Float64Array): Float64Array {
   const A = builder.build(targets.length, size + comparisons.length);
   const [b, z] = [Float64Array.from(targets), new Float64Array(A.columns)];
   for (let round = 0; round < ROUNDS; round++) {
+    stop.poll?.();
     const misses = addScaled(b, -1, multiplyVector(A, z));
     const weights = misses.map((miss, i) => trusts[i] / (round === 0 ? 1 : Math.max(1, Math.abs(miss))));
     addScaled(z, 1, leastSquares(A, misses, weights), z);

@@ -1,3 +1,4 @@
+import type { Stoppable } from "@infimum/linalg";
 import { type Expression, termsOf } from "@infimum/model";
 import type { Polyhedron, Rows } from "../input/polyhedron.js";
 import type { ExpressionConstraint } from "../nonlinear/expressions.js";
@@ -33,13 +34,14 @@ const OBJECTIVE_TRUST = 0.5;
  * Finds units in which the terms that a problem adds or compares are alike, so that absolute tolerances suit it. They
  * are an estimate: solve in them, but prove nothing from them.
  */
-export function estimateSizes(problem: SizedProblem): Sizes {
+export function estimateSizes(problem: SizedProblem, stop: Stoppable = {}): Sizes {
   const magnitudes = new Magnitudes(problem);
   const ofTerms = (expression: Expression): Magnitude[] => {
     const { terms, weights } = termsOf(expression);
     return terms.map((term, k) => magnitudes.of(term, weights[k]));
   };
   const limited = (terms: Magnitude[], lower: number, upper: number): Magnitude => {
+    stop.poll?.();
     const size = magnitudes.compare(terms);
     magnitudes.compare([size, constantSize(Math.max(0, ...[lower, upper].filter(Number.isFinite).map(Math.abs)))]);
     return size;
@@ -54,7 +56,7 @@ export function estimateSizes(problem: SizedProblem): Sizes {
   for (let i = 0; rows && !hasTooMany && i < rows.matrix.rows; i++)
     limited(rowTerms(magnitudes, rows, i), rows.lower[i], rows.upper[i]);
 
-  const sizes = variableSizes(hasTooMany ? new Magnitudes(problem) : magnitudes, problem).map((size, j) =>
+  const sizes = variableSizes(hasTooMany ? new Magnitudes(problem) : magnitudes, problem, stop).map((size, j) =>
     problem.integer?.[j] ? 0 : size,
   );
   const { unknowns } = magnitudes.evaluate(sizes);

@@ -1,4 +1,12 @@
-import { type Answer, type Check, type ProblemKind, relativeGap, type Sense, worstOf } from "@infimum/core";
+import {
+  type Answer,
+  type Check,
+  type PrepareContext,
+  type ProblemKind,
+  relativeGap,
+  type Sense,
+  worstOf,
+} from "@infimum/core";
 import { recheckFollowers } from "../follower/recheck.js";
 import { valuesAt } from "../formulas/program.js";
 import { feasibilityChecker } from "./feasibility.js";
@@ -12,7 +20,8 @@ export type BilevelKind = ProblemKind<BilevelProblem, Bilevel, BilevelFields, Bi
 export const bilevelKind: BilevelKind = {
   name: "bilevel",
   blank: { x: null },
-  prepare: (input: BilevelProblem): Bilevel => standardize(toStatement(input)),
+  prepare: (input: BilevelProblem, { throwIfStopped }: PrepareContext): Bilevel =>
+    standardize(toStatement(input), { poll: throwIfStopped }),
   check,
   sense: ({ statement: { sense, objectives } }: Bilevel): Sense | undefined =>
     objectives.length === 1 ? sense : undefined,

@@ -1,5 +1,5 @@
 import { clamped, type ExpressionConstraint } from "@infimum/convex";
-import type { Vector } from "@infimum/linalg";
+import type { Stoppable, Vector } from "@infimum/linalg";
 import { type Epigraph, type Expression, epigraphOf, product, variablesOf } from "@infimum/model";
 import { absorbed, type Bounds, valuesAt, withFree } from "../formulas/program.js";
 import { type Balance, balance, toBalanced } from "../units/balance.js";
@@ -36,8 +36,8 @@ export interface Bilevel extends Bounds, Omit<Balance, "factors"> {
   readonly definitions: readonly Expression[];
 }
 
-export function standardize(statement: Statement): Bilevel {
-  const { factors, ...scaling } = balance(statement);
+export function standardize(statement: Statement, stop: Stoppable = {}): Bilevel {
+  const { factors, ...scaling } = balance(statement, stop);
   const { balanced } = scaling;
   const size = statement.lower.length;
   const definitions: Expression[] = [];

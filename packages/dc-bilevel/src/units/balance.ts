@@ -1,5 +1,5 @@
 import { estimateSizes, overUnits } from "@infimum/convex";
-import type { Vector } from "@infimum/linalg";
+import type { Stoppable, Vector } from "@infimum/linalg";
 import {
   type Constraint,
   degreeOf,
@@ -27,21 +27,18 @@ export interface Balance {
 }
 
 /** A problem of ordinary sizes is left as it is. */
-export function balance(given: Statement): Balance {
+export function balance(given: Statement, stop: Stoppable): Balance {
   const origin = farOrigin(given);
   const statement = origin.some(Boolean) ? movedTo(origin, given) : given;
   const { followers } = statement;
   const levels = [statement, ...followers];
-  const sizes = estimateSizes({
-    ...statement,
-    ...rangesOf(statement),
-    objectives: levels.flatMap(({ objectives }, level) => {
-      const own = level > 0 ? new Set(followers[level - 1].variables) : undefined;
-      const changes = (j: number): boolean => statement.lower[j] < statement.upper[j] && (own?.has(j) ?? true);
-      return objectives.map((objective) => changingPart(objective, changes));
-    }),
-    constraints: levels.flatMap(({ constraints }) => constraints),
+  const goals = levels.flatMap(({ objectives }, level) => {
+    const own = level > 0 ? new Set(followers[level - 1].variables) : undefined;
+    const changes = (j: number): boolean => statement.lower[j] < statement.upper[j] && (own?.has(j) ?? true);
+    return objectives.map((objective) => changingPart(objective, changes));
   });
+  const limits = levels.flatMap(({ constraints }) => constraints);
+  const sizes = estimateSizes({ ...statement, ...rangesOf(statement), objectives: goals, constraints: limits }, stop);
   const { units } = sizes;
   const byLevel = (key: "objectives" | "constraints"): number[][] => {
     const all = sizes[key].map(({ factor }) => factor);

@@ -31,7 +31,9 @@ function* run(program: FractionalProgram, context: SolveContext<FractionalMilpFi
   const sign = signOf(program);
   // The engine misjudges rows that mix very different units. A large MILP keeps its big-Ms as they were written.
   const units =
-    program.integer.includes(1) && !isSmall(program) ? program.lower.map(() => 1) : estimateSizes(program).units;
+    program.integer.includes(1) && !isSmall(program)
+      ? program.lower.map(() => 1)
+      : estimateSizes(program, { poll: context.throwIfStopped }).units;
   const [lower, upper] = [overUnits(program.lower, units), overUnits(program.upper, units)];
   const objective = times(sign, { ...program.numerator, linear: timesUnits(program.numerator.linear, units) });
   const restated = { ...program, lower, upper, objective, rows: rowsInUnits(program.rows, units) };

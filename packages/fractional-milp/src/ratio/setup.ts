@@ -37,7 +37,7 @@ export function* withRatio(
   const proof = yield* denominatorSign(context, program, given);
   if (typeof proof === "string") return { status: proof };
   const factor = signOf(program) * magnification(program);
-  const { units } = estimateSizes(program);
+  const { units } = estimateSizes(program, { poll: context.throwIfStopped });
   const inUnits = (f: LinearFunction): LinearFunction => ({ ...f, linear: timesUnits(f.linear, units) });
   const ratio: Ratio = {
     ...rescaledPolyhedron(program, units),
