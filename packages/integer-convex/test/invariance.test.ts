@@ -63,6 +63,31 @@ test("a small callback that no integer moves is not judged by a unit that it nev
   expect([result.status, 1e12 * result.objective]).toEqual(["optimal", expect.closeTo(-2, 5)]);
 });
 
+test.each([
+  ["centroid", 2],
+  ["outer-approximation", 34],
+])("%s does not overlook a callback's faint slope among %i variables", async (method, size) => {
+  const objective = callbacks((x) => ({
+    value: 1e-4 * Math.abs(x[1] - 1e11),
+    gradient: x.map((value, j) => (j === 1 ? 1e-4 * Math.sign(value - 1e11) : 0)),
+  }));
+  const [lower, upper] = [0, 3].map((bound) => new Array(size).fill(bound).with(1, null));
+  const problem = { objective, lower, upper, integer: lower.map((_, j) => j === 0) };
+  const { bound } = await solveWhole(problem, { solver: `integer-convex/${method}` });
+  expect(bound ?? -Infinity).toBeLessThanOrEqual(0);
+});
+
+test("a row and bounds that meet in one point far from zero are feasible", async () => {
+  const result = await solveWhole({
+    objective: "x[0]^2 + (1e-6*x[1] + 1e6)^4 + (0.001*x[2] - 1001.2428824088647)^2",
+    constraints: [{ formula: "0.0001*(0.000001*x[1] - 0.001*x[2] + 1001001.2428824089)" }],
+    integer: [true, false, false],
+    lower: [null, -1e12, 998242.8824088647],
+    upper: [null, null, 1001242.8824088647],
+  });
+  expect(result).toMatchObject({ status: "optimal", objective: expect.closeTo(0, 9) });
+});
+
 test("a gap of zero closes at an optimum of zero along an endless valley", async () => {
   const result = await solveWhole({ size: 2, objective: "(x[0] - x[1])^4" }, { gap: 0, iterationLimit: 100 });
   expect(result).toMatchObject({ status: "optimal", objective: 0 });

@@ -2,9 +2,6 @@ import { isInside, ROUNDING } from "../feasibility.js";
 import type { ConvexProgram } from "../problem.js";
 import { type ConvexConstraint, type ConvexSum, sample } from "./sum.js";
 
-/** A slope below this share of the terms belongs to a flat spot, and says nothing of the function's size. */
-const FLAT = 1e-3;
-
 /** A continuous variable's unit is an estimate, and a callback shows none at all, so its step is this short. */
 const SHORT_STEP = 1e-6;
 
@@ -27,9 +24,9 @@ export function sizeAround(f: ConvexSum, program: ConvexProgram, x: Float64Array
   const gradient = new Float64Array(x.length);
   let [size, isSloped] = [0, false];
   const measure = (point: Float64Array): void => {
-    const { value, curved, terms } = sample(f, point, gradient);
+    const { value, terms } = sample(f, point, gradient);
     if (value === Infinity) return;
-    size = Math.max(size, FLAT * curved, NOISE * terms);
+    size = Math.max(size, NOISE * terms);
     gradient.forEach((slope, j) => {
       if (steps[j] === 0) return;
       isSloped ||= integer[j] === 1 && slope !== 0;

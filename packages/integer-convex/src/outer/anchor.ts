@@ -1,7 +1,7 @@
 import { clamped, type LinearProgram, solveLinear } from "@infimum/convex";
 import type { Task } from "@infimum/core";
 import { addScaled, dot, maxAbs, SparseBuilder } from "@infimum/linalg";
-import { isInside } from "../feasibility.js";
+import { isInside, ROUNDING } from "../feasibility.js";
 import { sample } from "../functions/sum.js";
 import type { ConvexProgram } from "../problem.js";
 import type { ConvexRecord } from "../record.js";
@@ -67,15 +67,18 @@ function withRoom({ lower, upper, rows }: ConvexProgram, guess: Float64Array): L
     for (const side of low === high ? [0] : [-1, 1]) {
       if (!Number.isFinite(side < 0 ? low : high)) continue;
       const row = least.length;
-      let shift = 0;
+      let [shift, terms] = [0, 0];
       for (let k = 0; k < columns.length; k++) {
         builder.add(row, columns[k], values[k]);
         builder.add(row, n + columns[k], -values[k]);
         shift += values[k] * guess[columns[k]];
+        terms += Math.abs(values[k] * guess[columns[k]]);
       }
       for (const column of [shared, shared + 1 + row]) builder.add(row, column, side * maxAbs(values));
-      least.push(side > 0 ? -Infinity : low - shift);
-      most.push(side < 0 ? Infinity : high - shift);
+      // Far from zero, rows that meet in one point may miss each other by rounding.
+      const room = columns.length > 1 ? ROUNDING * terms : 0;
+      least.push(side > 0 ? -Infinity : low - shift - room);
+      most.push(side < 0 ? Infinity : high - shift + room);
     }
   };
   const { starts, indices, values } = rows.matrix;

@@ -2,6 +2,7 @@ import { clamped } from "@infimum/convex";
 import { addScaled, dot, norm2, unitScale } from "@infimum/linalg";
 import { combine, reduceBasis } from "../lattice/reduce.js";
 import type { ConvexProgram } from "../problem.js";
+import type { Location } from "./locate.js";
 
 /**
  * Coordinates z with x = origin + basis·z. The basis mixes only integer variables and is unimodular, so z is whole
@@ -27,11 +28,15 @@ const THICKNESS = 1e-9;
 /** The share of its distance from zero by which a continuous variable is expected to move. */
 const LEAST_SHARE = 1e-3;
 
+/** How far away a callback's optimum may be if nothing has looked for it. */
+const FARTHEST = 1e8;
+
 /** A frame at the lattice point near `centre`. With the shape of the good points, its coordinates are thin across them. */
 export function frameAt(
   program: ConvexProgram,
   centre: Float64Array,
-  shape: readonly Float64Array[] | undefined,
+  location: Location | undefined,
+  mayReduce: boolean,
   throwIfStopped: () => void,
 ): Frame {
   const { integer, lower, upper } = program;
@@ -45,14 +50,18 @@ export function frameAt(
   );
   const slopes: [number, number][][] = Array.from(lengths, (length, j) => [[j, length]]);
   const home = clamped(program, program.centre() ?? []);
-  const travels = origin.map((value, j) => (Math.abs(value - home[j]) + 1e-6 * Math.abs(value)) / lengths[j]);
+  const unexplored = isBlind && location === undefined ? FARTHEST : 0;
+  const travels = origin.map(
+    (value, j) => (Math.abs(value - home[j]) + 1e-6 * Math.abs(value) + unexplored) / lengths[j],
+  );
   const box = (): Pick<Frame, "lower" | "upper"> => ({
     lower: lower.map((bound, j) => (bound - origin[j]) / lengths[j]),
     upper: upper.map((bound, j) => (bound - origin[j]) / lengths[j]),
   });
   const plain = { origin, slopes, travels, ...box(), mixed: [], widths: origin.map(() => 1) };
   const mixed = Array.from(origin.keys()).filter((j) => integer[j] && upper[j] - lower[j] > 3);
-  if (shape === undefined || mixed.length < 2) return plain;
+  if (location === undefined || !mayReduce || mixed.length < 2) return plain;
+  const { shape } = location;
 
   const vectors = mixed.map((j) => Float64Array.of(...shape[j], ...mixed.map((k) => (k === j ? THICKNESS : 0))));
   const { mix, dual } = reduceBasis(vectors, throwIfStopped);

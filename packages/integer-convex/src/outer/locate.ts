@@ -11,6 +11,9 @@ export const MOST_LOCATED = 32;
 export interface Location {
   /** The best point met that satisfies the constraints, if any. */
   readonly best: Float64Array | undefined;
+  /** Its value, and about the least that the box could hold. */
+  readonly least: number;
+  readonly floor: number;
   readonly centre: Float64Array;
   readonly shape: Float64Array[];
 }
@@ -26,6 +29,7 @@ const REACHES = [1e4, 1e8, 1e12];
  * smoothness nor good conditioning. It only guides the search, so nothing is proved here.
  */
 export function* locate(program: ConvexProgram, anchor: Float64Array): Task<Location> {
+  let chosen: Location | undefined;
   for (let k = 0; ; k++) {
     const lower = program.lower.map((bound, j) => (bound > -Infinity ? bound : anchor[j] - REACHES[k]));
     const upper = program.upper.map((bound, j) => (bound < Infinity ? bound : anchor[j] + REACHES[k]));
@@ -35,8 +39,16 @@ export function* locate(program: ConvexProgram, anchor: Float64Array): Task<Loca
       (value, j) =>
         program.upper[j] - program.lower[j] === Infinity && !(best && Math.abs(best[j] - value) <= 0.9 * REACHES[k]),
     );
-    if (!isHemmed || k === REACHES.length - 1) return location;
+    if (chosen === undefined || beats(program, location, chosen)) chosen = location;
+    if (!isHemmed || k === REACHES.length - 1) return chosen;
   }
+}
+
+/** Along a level valley the search drifts to the edge of any reach, where it would only lose digits. */
+function beats({ objective: { slopeErrors } }: ConvexProgram, far: Location, near: Location): boolean {
+  if (!far.best || !near.best) return !near.best;
+  const noise = slopeErrors ? dot(slopeErrors, addScaled(far.best, -1, near.best).map(Math.abs)) : 0;
+  return far.least < near.floor - noise;
 }
 
 interface Slab {
@@ -101,7 +113,7 @@ function* shrink(program: ConvexProgram, anchor: Float64Array): Task<Location> {
   }
 
   const longest = Math.max(...shape.map(maxAbs));
-  const floor = shape.map((row) => scaled(longest > 0 ? LEAST_WIDTH / longest : 0, row));
+  const thickness = shape.map((row) => scaled(longest > 0 ? LEAST_WIDTH / longest : 0, row));
   const probe = new Probe(
     program,
     slabs.filter((slab) => !isFlat(slab)),
@@ -110,8 +122,11 @@ function* shrink(program: ConvexProgram, anchor: Float64Array): Task<Location> {
   const d = Math.max(2, dimension);
   // Flat directions are found now, before rounding errors give them a width.
   const [whole, continuous] = [1, 0].map((flag) => axesOf(shape.filter((_, j) => integer[j] === flag)).rows);
+  let floor = -Infinity;
   for (let step = 1; dimension > 0 && step < 80 * d * (d + 1); step++) {
-    const depth = probe.separate(centre, normal) / aim();
+    const [excess, width] = [probe.separate(centre, normal), aim()];
+    if (probe.wasFeasible) floor = Math.max(floor, probe.least + excess - width);
+    const depth = excess / width;
     if (!(depth < 1)) break;
     const across = d * Math.sqrt((1 - depth ** 2) / (d * d - 1));
     squeeze((1 + d * depth) / (d + 1), (d * (1 - depth)) / (d + 1), across);
@@ -120,7 +135,13 @@ function* shrink(program: ConvexProgram, anchor: Float64Array): Task<Location> {
     if (meanRadius(whole) < (probe.best ? 0.25 : 1e-3) && meanRadius(continuous) < 4) break;
     yield;
   }
-  return { best: probe.best, centre, shape: shape.map((row, j) => Float64Array.of(...row, ...floor[j])) };
+  return {
+    best: probe.best,
+    least: probe.least,
+    floor,
+    centre,
+    shape: shape.map((row, j) => Float64Array.of(...row, ...thickness[j])),
+  };
 }
 
 /** Puts an ellipsoid back on an equality. Every cut widens it across the others, and its rounding errors with it. */
@@ -157,7 +178,9 @@ function meanRadius(rows: readonly Float64Array[]): number {
 
 class Probe {
   best: Float64Array | undefined;
-  private least = Infinity;
+  least = Infinity;
+  /** Whether the last cut came from the objective. */
+  wasFeasible = false;
   private readonly program: ConvexProgram;
   private readonly slabs: readonly Slab[];
   private readonly anchor: Float64Array;
@@ -168,6 +191,7 @@ class Probe {
 
   /** Finds a normal such that every better point y has normal·(y − x) ≤ −depth, and returns the depth. */
   separate(x: Float64Array, normal: Float64Array): number {
+    this.wasFeasible = false;
     for (const slab of this.slabs) {
       const value = dot(slab.normal, x);
       if (value >= slab.lower && value <= slab.upper) continue;
@@ -181,6 +205,7 @@ class Probe {
       if (f !== objective && value > 0) return value;
       if (f !== objective) continue;
       if (value < this.least) [this.best, this.least] = [x.slice(), value];
+      this.wasFeasible = true;
       return value - this.least;
     }
     return 0;

@@ -61,10 +61,12 @@ export function* relax(record: ConvexRecord, mayReduce: boolean): Task<Relaxatio
     record.warning = "No point was found at which every function is finite. Give one as `start`.";
   if (anchor === undefined || anchor === "infeasible") return undefined;
 
-  const location = mayReduce && anchor.length <= MOST_LOCATED ? yield* locate(program, anchor) : undefined;
+  // Without a look far around, the LP could overlook a faint slope that has no bound to end it.
+  const isOpen = program.lower.some((bound, j) => program.upper[j] - bound === Infinity);
+  const location = (mayReduce || isOpen) && anchor.length <= MOST_LOCATED ? yield* locate(program, anchor) : undefined;
   const near = location && clamped(program, location.best ?? location.centre);
   const reference = near && isInside(program, near) && hasFiniteTangents(program, near) ? near : anchor;
-  const frame = frameAt(program, reference, location?.shape, context.throwIfStopped);
+  const frame = frameAt(program, reference, location, mayReduce, context.throwIfStopped);
   for (const guess of [program.start, frame.origin]) {
     if (guess) record.offer(guess.map((value, j) => (program.integer[j] ? Math.round(value) : value)));
   }
