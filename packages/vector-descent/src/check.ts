@@ -1,5 +1,6 @@
 import { checkPolyhedron } from "@infimum/convex";
 import { type Answer, type Check, excess, relativeGap, worstOf } from "@infimum/core";
+import { constraintChecker } from "@infimum/model";
 import { Evaluator } from "./functions/evaluator.js";
 import type { FrontFields, Multiobjective, ParetoPoint } from "./problem.js";
 
@@ -20,9 +21,17 @@ export function checkFront(problem: Multiobjective, { points }: Answer<FrontFiel
   if (!Array.isArray(points) || points.length === 0) return undefined;
   const { size, region, constraints, log } = problem;
   const describe = describer(problem);
+  const labelled = constraints.map((constraint, i) => ({ ...constraint, label: `constraints[${i}]` }));
+  const called = labelled.filter(({ body }) => body.calls.length > 0);
   const bodies = new Evaluator(
-    constraints.map(({ body }) => body),
+    called.map(({ body }) => body),
     size,
+  );
+  // A formula shows how large its terms are, and so how much of a violation is rounding.
+  const checkFormulas = constraintChecker(
+    labelled.flatMap(({ body, ...rest }) =>
+      body.calls.length > 0 ? [] : { ...rest, expression: body.formula, reference: 0, path: [] },
+    ),
   );
   const checks = points.flatMap((point, k): Check[] => {
     if (point?.x?.length !== size) return [{ violation: Infinity, worst: `the number of variables of point ${k}` }];
@@ -30,14 +39,14 @@ export function checkFront(problem: Multiobjective, { points }: Answer<FrontFiel
     // The first and the last point call the callbacks afresh, which exposes any whose values do not repeat.
     log.replay(k === 0 || k === points.length - 1 ? undefined : log.readingsOf(point));
     const broken = Array.from(bodies.values(x), (value, i) => ({
-      violation: excess(value, constraints[i].lower, constraints[i].upper),
-      worst: `constraints[${i}]`,
+      violation: excess(value, called[i].lower, called[i].upper),
+      worst: called[i].label,
     }));
     const misreported = describe(x).objectives.map((value, i) => ({
       violation: relativeGap(value, point.objectives?.[i] ?? Number.NaN),
       worst: `the reported objective ${i}`,
     }));
-    const { violation, worst } = worstOf([checkPolyhedron(region, x), ...broken, ...misreported]);
+    const { violation, worst } = worstOf([checkPolyhedron(region, x), checkFormulas(x), ...broken, ...misreported]);
     return [{ violation, worst: `${worst} at point ${k}` }];
   });
   return worstOf(checks);

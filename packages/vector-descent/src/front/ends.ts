@@ -4,7 +4,7 @@ import { drawFrom } from "../starts.js";
 import { downhill, towardsEnd } from "./aims.js";
 import type { Member } from "./archive.js";
 import type { Order, Survey } from "./survey.js";
-import { balancedUnits, findFlatGoals } from "./units.js";
+import { balancedUnits, findFlatGoals, narrowSpans } from "./units.js";
 
 const MOST_RESCALINGS = 10;
 /** A tolerance that has become this much looser than intended no longer certifies a point. */
@@ -20,6 +20,7 @@ export class Ends {
   private rescalings = 0;
   private refinements = 0;
   private growths = 0;
+  private widenings = 0;
   private attempts = 0;
   private readonly polished = new Set<Member>();
   /** For each goal, the members from which its end was sought. */
@@ -98,16 +99,17 @@ export class Ends {
     const isSettled = this.fitted && !differs(fitted, this.fitted) && !differs(archive.spans(), this.spans);
     if (!isSpeck && isSettled) return [];
     this.fitted = fitted;
-    // A lone point may be all there is, or may hide a front that is far smaller than the units.
-    if (isSpeck) archive.flat = Array.from(this.spans, (span) => ({ span: 1e-4 * span, below: 0 }));
+    if (isSpeck) narrowSpans(survey, this.spans);
     else findFlatGoals(survey, fitted, spread);
     const units = balancedUnits(survey, fitted, spread);
     const hasGrown = units.some((unit, j) => unit > STALE * survey.units[j]);
+    // A run that seemed to have no end may only have had far to go in the first units.
+    if (hasGrown && this.widenings++ === 0) survey.unbounded.clear();
     if (differs(units, survey.units)) survey.units = units;
     const spans = archive.spans();
     const isStale = hasGrown || spans.some((span, c) => STALE * span < this.spans[c]);
-    // A range that grows whenever the ends are sought again belongs to a front without an end.
-    const growing = spans.findIndex((span, c) => span > STALE * this.spans[c]);
+    // A range that grows whenever the ends are sought again, past what the start box showed, has no end.
+    const growing = spans.findIndex((span, c) => span > STALE * this.spans[c] && span > survey.initialSpans[c]);
     this.growths = growing < 0 ? 0 : this.growths + 1;
     if (this.growths >= 3) for (const c of spans.keys()) survey.unbounded.add(c);
     if (this.rescalings++ < 3 || isStale) this.tried = this.tried.map(() => new Set());

@@ -1,14 +1,16 @@
-import { boxSet, checkPolyhedron, polyhedronSet } from "@infimum/convex";
+import { type Polyhedron, tightenedBounds } from "@infimum/convex";
 import type { Task } from "@infimum/core";
-import { LARGEST_DENSE } from "../answer.js";
+import { type Frame, frameOf } from "../frame/frame.js";
+import { centredOn } from "../frame/monomials.js";
 import type { Readings } from "../functions/call-log.js";
 import { proximalTermsOf } from "../functions/composite.js";
 import { allFinite, createMeter, largest, type Meter } from "../functions/evaluator.js";
-import { fromFormula } from "../functions/scalar.js";
+import { fromFormula, type Scalar } from "../functions/scalar.js";
 import { type Aim, Scalarization, worstCase } from "../local/aim.js";
 import { type LocalAnswer, LocalSolver } from "../local/local-solver.js";
 import { limitsOf, type Program, withDomains } from "../local/program.js";
 import type { Multiobjective } from "../problem.js";
+import { placedIn } from "./placement.js";
 import { lagOf, type Prospects } from "./prospects.js";
 
 /** One search for one point, as plain data. It holds all its randomness, so jobs may run in any order, anywhere. */
@@ -39,6 +41,9 @@ export interface JobResult {
 /** What is compiled once for a problem. No job leaves a trace in it. */
 interface Workshop {
   readonly program: Program;
+  /** Bounds count the same whether they were declared or follow from the constraints. */
+  readonly bounds: Polyhedron;
+  readonly frame: Frame;
   readonly solver: LocalSolver;
   /** Finds points that meet the limits, where the goals may not be defined yet. */
   restorer?: LocalSolver;
@@ -52,8 +57,14 @@ export function workshopOf(problem: Multiobjective): Workshop {
   const { size, goals, smooth, constraints, region, prox } = problem;
   const plain = withDomains({ size, goals, limits: limitsOf(constraints), region });
   const terms = proximalTermsOf({ ...problem, region: plain.region });
-  const program = { ...plain, composite: terms && { smooth, terms } };
-  const workshop = { program, solver: new LocalSolver(program, prox !== undefined) };
+  const implied = tightenedBounds(plain.region);
+  const bounds = implied.lower.some((low, j) => low > implied.upper[j]) ? plain.region : implied;
+  const frame = frameOf(plain, bounds);
+  const centred = (functions: readonly Scalar[]): Scalar[] =>
+    functions.map(({ formula, calls }) => ({ formula: centredOn(frame.origin, formula), calls }));
+  const composite = terms && { smooth, terms };
+  const program = { ...plain, goals: centred(goals), limits: centred(plain.limits), composite };
+  const workshop = { program, bounds, frame, solver: new LocalSolver(program, prox !== undefined) };
   workshops.set(problem, workshop);
   return workshop;
 }
@@ -95,12 +106,7 @@ function* chooseStart(workshop: Workshop, job: Job, meter: Meter): Task<Float64A
   const { starts, prospects, aims, units, tolerance } = job;
   const { program, solver } = workshop;
   const { region, goals, limits, size } = program;
-  const box = boxSet(region.lower, region.upper);
-  const placed = starts.map((start) => {
-    const x = box.project(start, new Float64Array(size));
-    if (size > LARGEST_DENSE || checkPolyhedron(region, x).violation <= 1e-11) return x;
-    return polyhedronSet(region, meter).project(x, x);
-  });
+  const placed = starts.map((start) => placedIn(region, start, units, meter.poll));
   const aim = new Scalarization(aims[0], goals.length);
   const score = (x: Float64Array, k: number): number => {
     meter.evaluations++;

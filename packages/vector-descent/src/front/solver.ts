@@ -1,4 +1,3 @@
-import { tightenedBounds } from "@infimum/convex";
 import {
   type Answer,
   defineSolver,
@@ -9,20 +8,20 @@ import {
   setting,
   settingsOf,
 } from "@infimum/core";
-import { type Box, curvatureOf } from "@infimum/model";
+import { curvatureOf } from "@infimum/model";
 import { frontAnswer, isEmpty } from "../answer.js";
 import { createMeter } from "../functions/evaluator.js";
 import { type FrontFields, type Multiobjective, multiobjectiveKind } from "../problem.js";
 import { covers } from "../quality/dominance.js";
 import { kneePoint } from "../quality/indicators.js";
 import { startBoxSettings } from "../settings.js";
-import { type StartBox, startBoxOf } from "../starts.js";
+import type { StartBox } from "../starts.js";
 import type { Archive, Member } from "./archive.js";
+import { firstBox, otherBoxes } from "./boxes.js";
 import { Branches } from "./branches.js";
 import { Ends } from "./ends.js";
 import { Gaps } from "./gaps.js";
 import { type Job, runJob, workshopOf } from "./job.js";
-import { otherBoxes } from "./other-boxes.js";
 import { OutcomeSets } from "./outcome-sets.js";
 import { evenly, scattered } from "./spacing.js";
 import { type Order, Survey } from "./survey.js";
@@ -55,7 +54,7 @@ export const front = defineSolver({
     const { points, tolerance, robust } = chosen;
     const meter = createMeter(context.throwIfStopped);
     if (isEmpty(problem, meter.poll)) return { status: "infeasible" };
-    const box = startBoxOf(problem, impliedBox(problem), chosen);
+    const box = firstBox(problem, chosen);
     const begin = (within: StartBox): Search => {
       const survey = new Survey(problem, within, tolerance, context.random, meter);
       const inSets = problem.isRobust && survey.width > 1 && robust === "sets";
@@ -84,17 +83,15 @@ export const front = defineSolver({
     }
     try {
       yield* complete(shown);
-      const { archive, width, unbounded } = shown.survey;
-      const [lone] = archive.members;
-      // In units that are far off, a front looks like a point, or like a few points and a run without end.
-      const isDoubtful = archive.members.length < Math.min(width, 2) * (unbounded.size > 0 ? FEWEST / 4 : 1);
-      for (const other of isDoubtful ? otherBoxes(problem, box, lone?.x) : []) {
+      const { archive, runaway } = shown.survey;
+      for (const other of isDoubtful(shown.survey)
+        ? otherBoxes(problem, box, (archive.members[0] ?? runaway)?.x)
+        : []) {
         const search = begin(other);
         yield* complete(search);
-        for (const member of archive.members) search.survey.archive.offer(member, 0);
-        if (search.survey.archive.members.length <= archive.members.length) continue;
-        shown = search;
-        break;
+        for (const member of shown.survey.archive.members) search.survey.archive.offer(member, 0);
+        if (worthOf(search.survey) > worthOf(shown.survey)) shown = search;
+        if (!isDoubtful(shown.survey)) break;
       }
     } finally {
       runner.close();
@@ -102,6 +99,16 @@ export const front = defineSolver({
     return best();
   },
 });
+
+/** In units that are far off, a front looks like a few points, or its points cannot be shown to be critical. */
+function isDoubtful({ archive: { members }, width }: Survey): boolean {
+  const certain = members.filter(({ isCritical }) => isCritical).length;
+  return certain < (width > 1 ? FEWEST / 4 : 1) || certain < members.length / 2;
+}
+
+function worthOf({ archive }: Survey): number {
+  return archive.members.reduce((total, { isCritical }) => total + (isCritical ? 1 : 0.1), 0);
+}
 
 /** Rounds of independent jobs. Each is planned from the results of those before. */
 function* rounds(survey: Survey, { points, patience }: Settings, sets: OutcomeSets | undefined): Generator<Order[]> {
@@ -133,18 +140,10 @@ function* rounds(survey: Survey, { points, patience }: Settings, sets: OutcomeSe
   for (let round = sets?.orders() ?? []; round.length > 0; round = sets?.orders() ?? []) yield round;
 }
 
-/** Bounds count the same whether they were declared or follow from the constraints. */
-function impliedBox(problem: Multiobjective): Box {
-  const { region } = workshopOf(problem).program;
-  const implied = tightenedBounds(region);
-  return implied.lower.some((low, j) => low > implied.upper[j]) ? region : implied;
-}
-
 function isProvedConvex(problem: Multiobjective): boolean {
-  const { goals, limits } = workshopOf(problem).program;
-  const box = impliedBox(problem);
-  return [...goals, ...limits].every(
-    ({ formula, calls }) => calls.length === 0 && ["affine", "convex"].includes(curvatureOf(formula, box)),
+  const { program, bounds } = workshopOf(problem);
+  return [...program.goals, ...program.limits].every(
+    ({ formula, calls }) => calls.length === 0 && ["affine", "convex"].includes(curvatureOf(formula, bounds)),
   );
 }
 

@@ -1,6 +1,6 @@
 import type { Random } from "@infimum/core";
 import type { Found } from "../answer.js";
-import { allFinite, type Meter, rowsOf } from "../functions/evaluator.js";
+import { allFinite, type Meter, type Rows, rowsOf } from "../functions/evaluator.js";
 import { type Aim, worstCase } from "../local/aim.js";
 import type { Multiobjective } from "../problem.js";
 import { extentOf } from "../quality/dominance.js";
@@ -57,12 +57,16 @@ export class Survey {
     return worstCase(values.subarray(0, this.problem.goals.length), this.width);
   }
 
+  /** The gradients of the goals, scenario by scenario. */
+  slopesAt(x: Float64Array): Rows {
+    const { evaluator } = workshopOf(this.problem).solver;
+    this.meter.jacobians++;
+    return evaluator.jacobian(x, rowsOf(evaluator.count, x.length)).slice(0, this.problem.goals.length);
+  }
+
   /** For each variable, how much a change by its unit moves the goals near x, in their spans. */
   influences(x: Float64Array, units: Float64Array): Float64Array {
-    const { evaluator } = workshopOf(this.problem).solver;
-    const spans = this.archive.spans();
-    this.meter.jacobians++;
-    const rows = evaluator.jacobian(x, rowsOf(evaluator.count, x.length)).slice(0, this.problem.goals.length);
+    const [rows, spans] = [this.slopesAt(x), this.archive.spans()];
     return units.map((unit, j) =>
       rows.reduce((most, row, i) => Math.max(most, (unit * Math.abs(row[j])) / spans[i % this.width]), 0),
     );

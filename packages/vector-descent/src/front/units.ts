@@ -1,4 +1,7 @@
+import { timesUnits } from "@infimum/convex";
+import { maxAbs } from "@infimum/linalg";
 import { allFinite, largest } from "../functions/evaluator.js";
+import { worstCase } from "../local/aim.js";
 import { extentOf } from "../quality/dominance.js";
 import type { Survey } from "./survey.js";
 
@@ -32,6 +35,20 @@ export function balancedUnits(survey: Survey, given: Float64Array, spread: Float
     });
   }
   return units;
+}
+
+/**
+ * Narrows the spans around a lone point, which may hide a front that is far smaller than they are. A steep goal can
+ * vary over the start box by any factor more than near the front, so its slope at the point caps its span.
+ */
+export function narrowSpans(survey: Survey, spans: Float64Array): void {
+  const { archive, units, width } = survey;
+  const rows = survey.slopesAt(beside(survey, archive.members[0].x, units, 1e-6));
+  const changes = worstCase(
+    Float64Array.from(rows, (row) => maxAbs(timesUnits(row, units))),
+    width,
+  );
+  archive.flat = Array.from(spans, (span, c) => ({ span: Math.min(1e-4 * span, changes[c] || Infinity), below: 0 }));
 }
 
 /**
