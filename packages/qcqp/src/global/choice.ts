@@ -31,6 +31,17 @@ function isDense(program: Program, order: number): boolean {
   return order <= LARGEST_ORDER && edges >= least && 40 * edges >= (order * order) / 2;
 }
 
+/** Whether many products join variables that are also squared. Even without cycles, no linear cut ties the three. */
+function linksSquares({ objective, constraints }: Program, order: number): boolean {
+  const forms = [objective, ...constraints];
+  const squared = new Set(forms.flatMap(({ variables, square }) => [...variables].filter((_, k) => square[k] !== 0)));
+  const linked = new Set<number>();
+  for (const { left, right } of forms) {
+    for (const [k, i] of left.entries()) if (squared.has(i) && squared.has(right[k])) linked.add(i).add(right[k]);
+  }
+  return linked.size >= Math.max(3, order / 3);
+}
+
 /** Up to how many concave directions eigenvector branching is the best method, or −1 if it never is. */
 export function mostConcaveDirections(program: Program): number {
   const size = program.lower.length;
@@ -60,7 +71,7 @@ export function suitsMilp(program: Program): boolean {
 export function boundingFor(program: Program): Bounding {
   const inequalities = program.constraints.filter((form) => isLinear(form) && form.lower < form.upper).length;
   const order = program.lower.length + inequalities;
-  if (!isDense(program, order)) return "linear";
+  if (!isDense(program, order)) return order <= LARGEST_ORDER && linksSquares(program, order) ? "both" : "linear";
   const { vertices, edges } = graphOf(program);
   if (isBlending(program) && edges <= 5 * vertices) return "linear";
   return edges > 150 && order <= 2 * program.lower.length ? "semidefinite" : "both";
