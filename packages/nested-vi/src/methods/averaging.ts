@@ -11,7 +11,7 @@ import {
 import { addScaled, dot, norm2, scaled } from "@infimum/linalg";
 import { type Inequality, measure } from "../monotone/inequality.js";
 import { type NestedVi, type NestedViCertificate, type NestedViFields, nestedViKind } from "../problem/kind.js";
-import { hasOrdinaryUnits } from "../units/balanced-run.js";
+import { hasOrdinaryFrame } from "../units/balanced-run.js";
 import { answerAt } from "./report.js";
 import { type Context, type Setup, setUp, sharedSettings } from "./setup.js";
 
@@ -98,8 +98,8 @@ function* run(problem: NestedVi, context: Context, given: Settings): Run<NestedV
     if (errorAt(mean) <= epsilon) {
       if (epsilon <= given.tolerance) {
         const answer = best();
-        // The method keeps the stated units, in which its residuals prove nothing unless they suit the problem.
-        const isTrusted = answer.status !== "optimal" || (yield* hasOrdinaryUnits(problem, context, setup.start));
+        // The method keeps the stated frame, in which its residuals prove nothing unless it suits the problem.
+        const isTrusted = answer.status !== "optimal" || (yield* hasOrdinaryFrame(problem, context, setup.start, mean));
         return {
           ...(isTrusted ? answer : unfinished()),
           stoppedBy: "converged",

@@ -3,7 +3,7 @@ import type { Task } from "@infimum/core";
 import { multiplyVector } from "@infimum/linalg";
 import { better, type Inequality, type Iterate } from "../monotone/inequality.js";
 import { Lift, type Weighted } from "../monotone/lift.js";
-import { LARGEST_FACTORED, SMALL, solveMatrixFree, solveMonotone } from "../monotone/solve.js";
+import { dampingFor, LARGEST_FACTORED, SMALL, solveMatrixFree, solveMonotone } from "../monotone/solve.js";
 import type { Box } from "../problem/region.js";
 import { tolerances } from "./report.js";
 import type { Context } from "./setup.js";
@@ -20,11 +20,12 @@ export function* selectAmong(
   start: Float64Array,
   unit: Inequality["unit"],
   variables: number,
+  noise: number,
 ): Task<Iterate | "unbounded"> {
   const { outer, levels } = solutions;
   const [weight, map] = preference;
   const allowed = tolerances(context);
-  const enough = allowed.lower / 100;
+  const [target, enough] = [Math.max(TARGET, 2 * noise), Math.max(allowed.lower / 100, 8 * noise)];
   const lift = new Lift({ ...outer, rows: stackRows(outer.rows, levels) });
   const vi = lift.of([preference], unit);
   const affine = map.affine && { ...lift.ofAffine(map.affine, weight), box: vi.box as Box };
@@ -35,17 +36,17 @@ export function* selectAmong(
     const accumulating = withAccumulatedForce(solutions, preference, unit);
     const from = new Float64Array(accumulating.set.size);
     from.set(start);
-    const goals = { target: Math.max(1e-14, enough / 1000), enough };
+    const goals = { target: Math.max(1e-14, enough / 1000, 2 * noise), enough };
     best = yield* solveMatrixFree(accumulating, from, goals, canFactor ? lift.size / 4 : PATIENCE);
   }
   if (canFactor && best.residual > enough) {
-    const options = { damping: 1e-11, newton: true, poll: context.throwIfStopped, target: TARGET, enough };
+    const options = { damping: dampingFor(noise), newton: true, poll: context.throwIfStopped, target, enough };
     best = better(best, yield* solveMonotone(vi, lift.extend(start), options));
   }
   // Far along a ray every residual is small, so only a very small one is trusted where the proof is cheap.
-  const trusted = lift.size <= SMALL ? Math.min(allowed.upper, 10 * TARGET) : allowed.upper;
+  const trusted = lift.size <= SMALL ? Math.min(allowed.upper, 10 * target) : allowed.upper;
   if (best.residual <= trusted || affine === undefined) return best;
-  return (yield* hasNoSolution(context, affine)) ? "unbounded" : best;
+  return (yield* hasNoSolution(context, affine, noise)) ? "unbounded" : best;
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { Rows } from "@infimum/convex";
 import { CallbackError, type SolveContext, setting, type Task } from "@infimum/core";
 import { addScaled, forEachEntry, type Matrix, maxAbs, norm2, scaled } from "@infimum/linalg";
-import { pointNear } from "../problem/feasibility.js";
+import { pointNear, widened } from "../problem/feasibility.js";
 import type { NestedVi, NestedViFields } from "../problem/kind.js";
 import type { VectorMap } from "../problem/map.js";
 import { checkAffine, checkSamples, matrixSize } from "../problem/monotonicity.js";
@@ -30,6 +30,8 @@ export interface Setup {
   readonly select: ScaledMap | undefined;
   /** The size of x against which residuals are measured. Entries past the variables are not looked at. */
   unit(z: Float64Array): number;
+  /** The error that rounding has left in the data and the maps, if the origin was moved. */
+  readonly noise: number;
   readonly stats: { evaluations: number; jacobians: number };
   readonly assumptions: string[] | undefined;
 }
@@ -43,12 +45,13 @@ export function* setUp(
   context: Context,
   tolerance: number,
   stats = { evaluations: 0, jacobians: 0 },
+  noise = 0,
 ): Task<Setup | "infeasible"> {
   const { size, compact, flat } = problem;
   if (problem.isCrossed) return "infeasible";
   let start = compact.base.project(problem.start, new Float64Array(size));
   if (flat && compact.rows.matrix.rows > 0) {
-    const inside = yield* pointNear(context, flat.box, flat.rows, start);
+    const inside = yield* pointNear(context, flat.box, widened(flat.rows, noise), start);
     if (inside === "empty") return "infeasible";
     start = compact.base.project(inside ?? start, start);
   }
@@ -83,7 +86,6 @@ export function* setUp(
 
   stats.evaluations += maps.length;
   const assumptions: string[] = [];
-  let push = 0;
   function* prepare(given: VectorMap, path: string, furthest: number): Task<ScaledMap> {
     const checked = given.affine && (yield* checkAffine(context, given.affine, flat, start, tolerance, path));
     const map = counted(checked?.map ?? given, stats);
@@ -93,29 +95,27 @@ export function* setUp(
       .map((x) => ({ x, value: map.apply(x, new Float64Array(size)) }))
       .filter(({ value }) => Number.isFinite(maxAbs(value)));
     const isWholeSet = compact.rows.matrix.rows + compact.curved.length === 0;
-    if (problem.select && isWholeSet) checkSamples([first, ...others], tolerance, path);
+    if (problem.select && isWholeSet && noise === 0) checkSamples([first, ...others], tolerance, path);
     const slope = map.affine ? matrixSize(map.affine.matrix) : slopeNear(map, first, others);
     const force = maxAbs(first.value) / reach;
     // Rounding makes a constant map look faintly sloped.
     const weight = 1 / ((slope > 1e-12 * force ? Math.max(slope, force / furthest) : force) || 1);
-    push = Math.max(push, weight * force);
     return { map, weight, isRestated: map.affine !== given.affine };
   }
   const operator = yield* prepare(problem.operator, "operator", FURTHEST_PUSH);
   const select = problem.select && (yield* prepare(problem.select, "select", 1));
 
-  // Without a cap, running off to infinity would shrink every relative residual.
-  const cap = FURTHEST_PUSH * reach * Math.max(1, push);
   const unit = (point: Float64Array): number => {
     let most = 1;
     for (let j = 0; j < size; j++) most = Math.max(most, Math.abs(point[j]));
-    return Math.min(most, cap);
+    return most;
   };
   return {
     start: defined,
     operator,
     select,
     unit,
+    noise,
     stats,
     assumptions: assumptions.length > 0 ? assumptions : undefined,
   };

@@ -11,7 +11,7 @@ import {
   symmetricPart,
   unitScale,
 } from "@infimum/linalg";
-import { pointNear } from "../problem/feasibility.js";
+import { pointNear, widened } from "../problem/feasibility.js";
 import { type Box, type FlatRegion, flatRegion } from "../problem/region.js";
 
 /** matrix·z + offset, monotone, on a box. */
@@ -131,8 +131,15 @@ function withoutIdleRows(rows: Rows, { lower, upper }: Box): Rows {
  * Whether the inequality is proved to have no solution. A monotone affine one has a solution exactly if at some point
  * of the box no force pushes along a direction in which the box goes on for ever.
  */
-export function* hasNoSolution(context: LinearContext, { matrix, offset, box }: AffineOnBox): Task<boolean> {
+export function* hasNoSolution(
+  context: LinearContext,
+  { matrix, offset, box }: AffineOnBox,
+  noise: number,
+): Task<boolean> {
   const lower = offset.map((entry, i) => (box.upper[i] === Infinity ? -entry : -Infinity));
   const upper = offset.map((entry, i) => (box.lower[i] === -Infinity ? -entry : Infinity));
-  return (yield* pointNear(context, box, { matrix, lower, upper }, new Float64Array(offset.length))) === "empty";
+  return (
+    (yield* pointNear(context, box, widened({ matrix, lower, upper }, noise), new Float64Array(offset.length))) ===
+    "empty"
+  );
 }

@@ -2,7 +2,7 @@ import { type Answer, defineSolver, type Run, type SettingValues, settingsOf } f
 import { addScaled, isSparse, type Matrix, maxAbs, norm2, scaled } from "@infimum/linalg";
 import { better, type Inequality, type Iterate, measure } from "../monotone/inequality.js";
 import { Lift } from "../monotone/lift.js";
-import { solveMonotone } from "../monotone/solve.js";
+import { dampingFor, solveMonotone } from "../monotone/solve.js";
 import { isCutAway } from "../problem/feasibility.js";
 import { type NestedVi, type NestedViFields, nestedViKind } from "../problem/kind.js";
 import type { ConvexConstraint, Region } from "../problem/region.js";
@@ -57,6 +57,15 @@ const [FIRST_WEIGHT, LAST_WEIGHT, SHRINK] = [0.1, 1e-13, 0.1];
 const NOISE = 4e-16;
 const MOST_FAILURES = 3;
 
+/** A step of the path by this share of the size of x is no sign of an end. */
+const RUNNING = 0.1;
+
+/** A force that steps fail to remove counts this many times. */
+const WEAKEST = 100;
+
+/** Below this ε, first-order steps hardly move along the solution set. */
+const SLOW_WEIGHT = 5e-4;
+
 /**
  * Solves operator + ε·select for ε falling to zero. An iteration is one ε.
  *
@@ -70,15 +79,16 @@ function* followPath(
   region: Region,
   useNewton: boolean,
 ): Run<NestedViFields> {
-  const { operator, select, unit } = setup;
+  const { operator, select, unit, noise } = setup;
   const curved = region.curved.map((g) => normalized(g, setup.start));
   const lift = new Lift({ ...region, curved }, rowFactors(region.rows));
   const allowed = tolerances(context);
+  const blur = 2 * noise;
   const alone = lift.of([[operator.weight, operator.map]], unit);
   const candidateOf = ({ z: point, residual }: Iterate, epsilon: number): Candidate => ({
     z: point,
     residuals: select
-      ? { lower: measure(alone, point).residual, upper: residual / epsilon }
+      ? { lower: measure(alone, point).residual, upper: residual / (epsilon + blur / allowed.upper) }
       : { lower: residual, upper: null },
     duals: (): Float64Array => lift.duals(point),
   });
@@ -95,15 +105,15 @@ function* followPath(
     const options = {
       target,
       enough,
-      damping: Math.min(1e-11, 1e-3 * epsilon),
+      damping: Math.min(dampingFor(noise), 1e-3 * epsilon),
       newton: useNewton,
       poll: context.throwIfStopped,
     };
-    return solveMonotone(vi, from, { ...options, onImprove: isFirst ? onImprove : undefined });
+    return solveMonotone({ ...vi, noise }, from, { ...options, onImprove: isFirst ? onImprove : undefined });
   };
   const origin = lift.extend(setup.start);
   if (select === undefined) {
-    const target = useNewton ? 10 * NOISE : Math.max(10 * NOISE, allowed.lower / 1000);
+    const target = Math.max(10 * NOISE, blur, useNewton ? 0 : allowed.lower / 1000);
     return answerAt(
       context,
       problem,
@@ -115,6 +125,7 @@ function* followPath(
   const path: Float64Array[] = [];
   let best: Candidate | undefined;
   let last: Candidate | undefined;
+  let [stuck, leftBefore] = [0, 0];
   for (
     let [epsilon, failures] = [FIRST_WEIGHT, 0];
     epsilon > LAST_WEIGHT && failures < MOST_FAILURES;
@@ -127,14 +138,21 @@ function* followPath(
       ],
       unit,
     );
-    const enough = epsilon * allowed.upper;
-    if (enough < NOISE / 10) break;
-    const target = Math.max(NOISE, enough * (useNewton ? 1e-3 : firstOrderShare(epsilon)));
+    const enough = epsilon * allowed.upper + blur;
+    // At a smaller ε, the allowance for noise would excuse a whole force of the selection.
+    if (enough < NOISE / 10 || epsilon < 1000 * noise) break;
+    const share = useNewton || stuck > 0 ? 1e-3 : firstOrderShare(epsilon);
+    const target = Math.max(NOISE, blur / 4, epsilon * allowed.upper * share);
     const from = predictions(path, origin)
       .map((guess) => measure(vi, vi.set.project(guess, guess)))
       .reduce(better);
     const solved = yield* solve(vi, from.z, epsilon, target, enough, best === undefined);
     last = candidateOf(solved, epsilon);
+    // An error would change with ε. What stays the same is a weak force of the selection, which may push far.
+    const left = solved.residual / epsilon;
+    const isSame = left > allowed.upper / WEAKEST && Math.abs(left - leftBefore) < 0.01 * left;
+    stuck = isSame && (stuck > 0 || epsilon > SLOW_WEIGHT || solved.residual > enough) ? stuck + 1 : 0;
+    leftBefore = left;
     if (solved.residual > enough) {
       // On an unbounded set a large ε may leave no solution, though a small one does.
       if (best && isSolved(context, problem, best.residuals)) break;
@@ -144,12 +162,18 @@ function* followPath(
       yield;
       continue;
     }
-    const kept: Candidate = last;
-    const moved =
-      path.length > 0 ? maxAbs(addScaled(solved.z.subarray(0, problem.size), -1, path[0])) / unit(solved.z) : Infinity;
-    best = kept;
     path.unshift(solved.z);
-    if (isSolved(context, problem, kept.residuals) && moved <= allowed.upper) break;
+    // Noise shifts the path by noise/ε, so it cannot be followed to its end. Its last two points show where that is.
+    const here = { z: solved.z, residual: last.residuals.lower };
+    const { z, residual: lower } = noise > 0 && path.length > 1 ? better(here, endOf(path, alone)) : here;
+    const moved: number =
+      best && path.length > 1 ? maxAbs(addScaled(z.subarray(0, problem.size), -1, best.z)) / unit(z) : Infinity;
+    // A path that runs off to infinity has small relative residuals too.
+    const upper = moved > RUNNING && moved < Infinity ? moved : stuck > 0 ? WEAKEST * left : last.residuals.upper;
+    const kept: Candidate = { z, residuals: { lower, upper }, duals: (): Float64Array => lift.duals(z) };
+    best = kept;
+    const isSettled = moved <= allowed.upper + (10 * noise) / epsilon || epsilon ** 2 < noise;
+    if (isSolved(context, problem, kept.residuals) ? isSettled : stuck >= MOST_FAILURES) break;
     yield progressOf(context, problem, setup, kept.residuals.lower, () => kept);
   }
   const final = best ?? last;
@@ -161,7 +185,13 @@ function* followPath(
  * removed at a middling ε. Before that the active bounds still change, and exactness would be wasted.
  */
 function firstOrderShare(epsilon: number): number {
-  return epsilon > 5e-3 ? 1 : epsilon > 5e-4 ? 0.01 : 0.1;
+  return epsilon > 5e-3 ? 1 : epsilon > SLOW_WEIGHT ? 0.01 : 0.1;
+}
+
+/** Where the path would be at ε = 0 if it went on straight. */
+function endOf([latest, before]: readonly Float64Array[], vi: Inequality): Iterate {
+  const end = addScaled(latest, SHRINK / (1 - SHRINK), addScaled(latest, -1, before));
+  return measure(vi, vi.set.project(end, end));
 }
 
 /** The next point of the path, by polynomials of degree 0 to 2 in ε through the latest points, which come first. */

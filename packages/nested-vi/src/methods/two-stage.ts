@@ -2,7 +2,7 @@ import { overUnits, timesUnits, toRows } from "@infimum/convex";
 import { defineSolver, type Run, type SettingValues, settingsOf } from "@infimum/core";
 import { type Iterate, measure } from "../monotone/inequality.js";
 import { Lift } from "../monotone/lift.js";
-import { SMALL, solveMonotone } from "../monotone/solve.js";
+import { dampingFor, SMALL, solveMonotone } from "../monotone/solve.js";
 import { type NestedVi, type NestedViFields, nestedViKind } from "../problem/kind.js";
 import { type AffineMap, affineMap } from "../problem/map.js";
 import { type Box, type FlatRegion, flatRegion } from "../problem/region.js";
@@ -39,12 +39,13 @@ const EXACT = 4e-15;
 const SHARP = 1e-11;
 
 const NO_EQUILIBRIUM = "There is no equilibrium: the operator pushes on without end.";
+const NO_BEST = "The selection improves without end along the equilibria.";
 
 function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFields> {
-  const { operator, select, stats } = setup;
+  const { operator, select, stats, noise } = setup;
   const flat = problem.flat as FlatRegion;
   const allowed = tolerances(context);
-  const options = { damping: 1e-11, newton: true, poll: context.throwIfStopped };
+  const options = { damping: dampingFor(noise), newton: true, poll: context.throwIfStopped };
 
   const lift = new Lift(flat, rowFactors(flat.rows));
   const original = lift.of([[operator.weight, operator.map]], setup.unit);
@@ -71,17 +72,21 @@ function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFi
     context.report(progressOf(context, problem, setup, residual, () => candidateOf(point, null)));
   // Far from the origin a whole force is a small residual, so the last digits are sought wherever they are cheap.
   const isSmall = size <= SMALL;
-  const enough = select || isSmall ? Math.min(SHARP, allowed.lower) : allowed.lower / 10;
+  const [exact, sharp] = [Math.max(EXACT, 2 * noise), Math.max(SHARP, 8 * noise)];
+  const enough = select || isSmall ? Math.min(sharp, allowed.lower) : allowed.lower / 10;
   const first = yield* solveMonotone(box.of([[1, counted(affineMap(lower), stats)]], unit), start, {
     ...options,
-    target: EXACT,
+    target: exact,
     enough,
     onImprove,
   });
-  if (first.residual > (isSmall ? 100 * EXACT : allowed.lower) && (yield* hasNoSolution(context, lower))) {
+  if (
+    first.residual > (isSmall ? Math.max(100 * EXACT, 8 * noise) : allowed.lower) &&
+    (yield* hasNoSolution(context, lower, noise))
+  ) {
     return { status: "unbounded", warnings: [NO_EQUILIBRIUM], stats };
   }
-  if (select === undefined || first.residual > 1000 * SHARP)
+  if (select === undefined || first.residual > Math.max(1000 * SHARP, sharp))
     return answerAt(context, problem, setup, candidateOf(first.z, null));
   yield progressOf(context, problem, setup, first.residual, () => candidateOf(first.z, null));
 
@@ -89,7 +94,7 @@ function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFi
   const [stage, point] = isSmall
     ? [lower, first.z]
     : [{ ...plain, units: units.map(() => 1) }, timesUnits(first.z, units)];
-  const solutions = solutionSet(stage, point, Math.max(first.residual, EXACT) * unit(first.z));
+  const solutions = solutionSet(stage, point, Math.max(first.residual, exact) * unit(first.z));
   const weight =
     select.weight / stage.units.subarray(0, problem.size).reduce((least, entry) => Math.min(least, entry)) ** 2;
   const preference = mapInUnits(select.map, stage.units, problem.size);
@@ -100,9 +105,14 @@ function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFi
     point,
     stage === lower ? unit : setup.unit,
     problem.size,
+    noise,
   );
   if (second === "unbounded") {
-    return { status: "unbounded", warnings: ["The selection improves without end along the equilibria."], stats };
+    return {
+      ...answerAt(context, problem, setup, candidateOf(first.z, null)),
+      status: "unbounded",
+      warnings: [NO_BEST],
+    };
   }
   const selected = candidateOf(
     units.map((entry, j) => (second.z[j] * stage.units[j]) / entry),

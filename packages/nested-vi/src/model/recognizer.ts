@@ -1,6 +1,6 @@
 import { type Rows, tightenedBounds } from "@infimum/convex";
 import type { Answer } from "@infimum/core";
-import { addScaled, dot, forEachEntry, type Matrix, multiplyVector, scaled } from "@infimum/linalg";
+import { addScaled, forEachEntry, type Matrix, multiplyVector, scaled } from "@infimum/linalg";
 import {
   type Box,
   type CompiledModel,
@@ -13,9 +13,11 @@ import {
   type ModelFields,
   type ModelRecognition,
   modelRecognizer,
+  power,
   quadraticConstraint,
   quadraticForm,
   sum,
+  termsOf,
 } from "@infimum/model";
 import { gradientOf } from "../builders.js";
 import { type NestedViFields, type NestedViProblem, nestedViKind } from "../problem/kind.js";
@@ -112,14 +114,22 @@ function convexSide(constraint: Constraint, size: number): NestedViConstraintInp
   const { lower, upper } = form ?? constraint;
   const [sign, limit] = upper < Infinity ? [1, upper] : [-1, lower];
   if (form === undefined) return derivatives(sum([constraint.expression, limit], [sign, -sign]), size);
-  const { quadratic, linear, constant } = form;
+  const { quadratic, linear } = form;
   const entries: number[][] = [];
   forEachEntry(quadratic, (i, j, value) => entries.push([i, j, 2 * sign * value]));
+  const value = quadraticValueOf(constraint, size);
   return {
-    value: (x): number => sign * (dot(x, addScaled(linear, 1, multiplyVector(quadratic, x))) + constant - limit),
+    value: (x): number => sign * (value(x) - limit),
     gradient: (x): Float64Array => scaled(sign, addScaled(linear, 2, multiplyVector(quadratic, x))),
     hessian: () => ({ rows: size, columns: size, entries }),
   };
+}
+
+/** The value of a constraint's quadratic form, from the formula as written. Multiplied out, it cancels far from zero. */
+function quadraticValueOf({ expression }: Constraint, size: number): (x: Float64Array) => number {
+  const isNorm = degreeOf(expression) > 2;
+  const f = differentiable([isNorm ? power(termsOf(expression).terms[0], 2) : expression], size);
+  return (x: Float64Array): number => f.values(x)[0];
 }
 
 /** The constraint as a ball in all the variables, if it is one. */
@@ -131,6 +141,6 @@ function ballOf(constraint: Constraint, size: number): NestedViSetInput | undefi
   const [weight] = weights;
   if (weights.length !== size || weights.some((entry) => entry !== weight)) return undefined;
   const center = scaled(-0.5 / weight, form.linear);
-  const squared = dot(center, center) + ((weight > 0 ? form.upper : form.lower) - form.constant) / weight;
+  const squared = ((weight > 0 ? form.upper : form.lower) - quadraticValueOf(constraint, size)(center)) / weight;
   return squared >= 0 && squared < Infinity ? { type: "ball", center, radius: Math.sqrt(squared) } : undefined;
 }

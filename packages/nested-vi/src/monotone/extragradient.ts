@@ -7,6 +7,8 @@ import { type Inequality, type Iterate, naturalResidual } from "./inequality.js"
 const SAFE = 0.9;
 /** An extrapolation must beat the shortest squared move so far by this factor, or it could cycle with plain steps. */
 const SUFFICIENT = 0.999;
+/** Far out along a constant force moves are short too, and plain steps would never come back. */
+const LONGEST_LEAP = 4;
 const CHECK_EVERY = 50;
 const SHORTEST_STEP = 1e-14;
 
@@ -27,7 +29,7 @@ class Step {
     [this.z, this.value, this.middle, this.image, this.move] = [0, 1, 2, 3, 4].map(() => new Float64Array(size));
   }
 
-  take({ set, apply }: Inequality, gamma: number): this {
+  take({ set, apply, noise = 0 }: Inequality, gamma: number): this {
     const { z, value, middle, image, move } = this;
     set.project(addScaled(z, -gamma, apply(z, value), middle), middle);
     apply(middle, image);
@@ -39,8 +41,8 @@ class Step {
       image[j] = z[j] - gamma * image[j];
     }
     // At rounding level the slope is noise, and must not shrink the step.
-    const noise = 1e-29 * size;
-    this.strain = Number.isFinite(change) ? gamma * Math.sqrt(change / (distance + noise + 1e-300)) : Infinity;
+    const floor = 1e-29 * size + 100 * z.length * noise * noise;
+    this.strain = Number.isFinite(change) ? gamma * Math.sqrt(change / (distance + floor + 1e-300)) : Infinity;
     set.project(image, image);
     this.length = this.strain < Infinity ? dot(addScaled(image, -1, z, move), move) : Infinity;
     return this;
@@ -74,7 +76,7 @@ export function* extragradient(
   ];
   let record = Infinity;
   const tryPoint = (share: number): boolean => {
-    vi.set.project(trial.z, trial.z);
+    if (vi.unit(vi.set.project(trial.z, trial.z)) > LONGEST_LEAP * vi.unit(current.z)) return false;
     if (
       !(trial.take(vi, gamma).length <= Math.min(share * current.length, SUFFICIENT * record) && trial.strain <= SAFE)
     )

@@ -14,6 +14,10 @@ export interface Inequality {
   readonly jacobian?: (z: Float64Array) => DenseMatrix;
   /** The size of z against which residuals are measured. */
   unit(z: Float64Array): number;
+  /** The most that `unit` counts for. Without it, running off to infinity would shrink every residual. */
+  readonly cap?: number;
+  /** The error of the map, where that is more than rounding relative to z. */
+  readonly noise?: number;
 }
 
 export interface BoxInequality extends Inequality {
@@ -26,6 +30,19 @@ export interface Iterate {
   readonly residual: number;
 }
 
+const FAR = 16;
+
+/** The inequality with residuals measured against the size of the start. */
+export function anchored(vi: Inequality, start: Float64Array): Inequality {
+  return { cap: vi.unit(start), ...vi };
+}
+
+/** Whether z lies so far beyond the cap that only rounding is left in its residual, which no step can remove. */
+export function isBeyondReach(vi: Inequality, { z, residual }: Iterate): boolean {
+  const growth = vi.unit(z) / (vi.cap ?? Infinity);
+  return growth > FAR && residual <= FAR * Number.EPSILON * growth;
+}
+
 /** ‖z − P(z − value)‖∞ over the unit, which is zero exactly at a solution. `scratch` may not be z or the value. */
 export function naturalResidual(vi: Inequality, z: Float64Array, value: Float64Array, scratch: Float64Array): number {
   const { box } = vi;
@@ -35,7 +52,11 @@ export function naturalResidual(vi: Inequality, z: Float64Array, value: Float64A
     for (let j = 0; j < z.length; j++)
       scratch[j] = Math.max(z[j] - box.upper[j], Math.min(z[j] - box.lower[j], value[j]));
   } else addScaled(vi.set.project(addScaled(z, -1, value, scratch), scratch), -1, z, scratch);
-  const residual = (maxAbs(scratch) + (box ? 0 : Number.EPSILON * maxAbs(z))) / vi.unit(z);
+  const size = vi.unit(z);
+  const unit = Math.min(size, vi.cap ?? size);
+  // Far out, rounding can swallow a whole force.
+  const rounding = Number.EPSILON * (box ? Math.max(0, size - FAR * unit) : maxAbs(z));
+  const residual = (maxAbs(scratch) + rounding) / unit;
   return Number.isNaN(residual) ? Infinity : residual;
 }
 

@@ -21,6 +21,9 @@ const MOST_STEPS = 200;
 const TO_BOUNDARY = 0.995;
 const MERITS_KEPT = 4;
 
+/** A pull toward the start that fades with μ. Without it the barrier drives z far along any ray of solutions. */
+const LEASH = 1e-3;
+
 /**
  * Follows the central path with Mehrotra's predictor and corrector, evaluating the map only strictly inside the box.
  * Near its end it hands over to semismooth steps, which land on the bounds exactly.
@@ -29,6 +32,7 @@ export function* interiorPoint(vi: SmoothInequality, start: Float64Array, option
   const { lower, upper } = vi.box;
   const size = start.length;
   const unit = vi.unit(start);
+  const leash = LEASH / (unit * unit);
   const sides = [...lower.keys()]
     .flatMap((j) =>
       lower[j] === upper[j]
@@ -47,18 +51,22 @@ export function* interiorPoint(vi: SmoothInequality, start: Float64Array, option
     const mu = dot(slacks, prices) / Math.max(1, sides.length);
     return { z, slacks, prices, value, mu, merit: (unit * norm2(imbalance)) / Math.sqrt(size) + mu };
   };
-  const factorAt = ({ z, slacks, prices }: Point): LuFactor => {
+  const factorAt = ({ z, slacks, prices, mu }: Evaluated): LuFactor => {
     const J = vi.jacobian(z);
     for (const [k, [j]] of sides.entries()) J.data[j * size + j] += prices[k] / slacks[k];
     for (let j = 0; j < size; j++) {
       if (lower[j] === upper[j]) J.data.fill(0, j * size, (j + 1) * size);
-      J.data[j * size + j] += lower[j] === upper[j] ? 1 : options.damping;
+      J.data[j * size + j] += lower[j] === upper[j] ? 1 : options.damping + leash * mu;
     }
     return lu(J, options);
   };
   /** The Newton direction toward slack·price = goals. */
-  const direction = ({ value, slacks, prices }: Evaluated, factor: LuFactor, goals: Float64Array): Point => {
-    const right = value.map((entry, j) => (lower[j] === upper[j] ? 0 : -entry));
+  const direction = (
+    { z: here, value, slacks, prices, mu }: Evaluated,
+    factor: LuFactor,
+    goals: Float64Array,
+  ): Point => {
+    const right = value.map((entry, j) => (lower[j] === upper[j] ? 0 : leash * mu * (start[j] - here[j]) - entry));
     for (const [k, [j, sign]] of sides.entries()) right[j] += (sign * goals[k]) / slacks[k];
     const z = solveLu(factor, right);
     const moves = Float64Array.from(sides, ([j, sign]) => sign * z[j]);

@@ -78,9 +78,12 @@ function guessBounds(
 }
 
 /** A map that is not affine may be undefined outside the box, so its differences start just inside. */
-function jacobianAt({ apply, set, box: { lower, upper }, isAffine, unit }: BoxInequality, z: Float64Array): Operator {
+function jacobianAt(
+  { apply, set, box: { lower, upper }, isAffine, unit, noise = 0 }: BoxInequality,
+  z: Float64Array,
+): Operator {
   const size = z.length;
-  const length = (isAffine ? 1 : DIFFERENCE) * unit(z);
+  const length = Math.max((isAffine ? 1 : DIFFERENCE) * unit(z), Math.sqrt(noise));
   const base = z.map((entry, j) => {
     const margin = Math.min(length, (upper[j] - lower[j]) / 2);
     return isAffine ? 0 : Math.max(Math.min(entry, upper[j] - margin), lower[j] + margin);

@@ -11,6 +11,8 @@ export interface NewtonOptions extends Stoppable {
   readonly target: number;
   /** Added to the Jacobian's diagonal, so that a singular one gives a short step. It must be below any slope that matters. */
   readonly damping: number;
+  /** The steps are abandoned once z has grown by this factor. */
+  readonly mostGrowth?: number;
 }
 
 /** Steps may make things worse this many times in a row, while the guess at the active bounds settles. */
@@ -23,6 +25,7 @@ export function* semismoothNewton(vi: SmoothInequality, start: Float64Array, opt
   const [value, scratch] = [new Float64Array(start.length), new Float64Array(start.length)];
   let z = vi.set.project(start, start.slice());
   let best = { z, residual: naturalResidual(vi, z, vi.apply(z, value), scratch) };
+  const furthest = (options.mostGrowth ?? Infinity) * vi.unit(z);
   for (
     let [steps, setbacks] = [0, 0];
     best.residual > options.target && setbacks <= MOST_SETBACKS && steps < MOST_STEPS;
@@ -48,6 +51,7 @@ export function* semismoothNewton(vi: SmoothInequality, start: Float64Array, opt
     if (free.length > 0) for (const [p, entry] of solveLu(lu(reduced, options), right).entries()) step[free[p]] = entry;
     if (!step.every(Number.isFinite)) break;
     z = vi.set.project(addScaled(z, 1, step, step), step);
+    if (vi.unit(z) > furthest) break;
     const residual = naturalResidual(vi, z, vi.apply(z, value), scratch);
     if (residual === Infinity) break;
     setbacks = residual < best.residual / 2 ? 0 : setbacks + 1;

@@ -9,7 +9,7 @@ import {
   toRows,
 } from "@infimum/convex";
 import type { Answer, SolveContext, Task } from "@infimum/core";
-import { addScaled, dot, maxAbs, scaled, toMatrix } from "@infimum/linalg";
+import { addScaled, dot, maxAbs, multiplyMagnitudes, multiplyVector, scaled, toMatrix } from "@infimum/linalg";
 import type { NestedVi, NestedViFields } from "./kind.js";
 import type { Box, FlatRegion } from "./region.js";
 
@@ -36,6 +36,13 @@ export function* pointNear(
   return outcome.status === "infeasible" ? "empty" : outcome.x;
 }
 
+/** The rows, with room for an error of `noise` in each variable. */
+export function widened(rows: Rows, noise: number): Rows {
+  if (noise === 0) return rows;
+  const room = multiplyMagnitudes(rows.matrix, new Float64Array(rows.matrix.columns).fill(4 * noise));
+  return { ...rows, lower: addScaled(rows.lower, -1, room), upper: addScaled(rows.upper, 1, room) };
+}
+
 /** A row with large coefficients magnifies the least miss, so an answer that has one is moved onto the rows. */
 export function ontoRows(
   { flat, size }: NestedVi,
@@ -44,7 +51,11 @@ export function ontoRows(
 ): Answer<NestedViFields> {
   if (!answer.x || !answer.residuals || !flat || size > LARGEST_PROJECTED) return answer;
   const [x, region] = [Float64Array.from(answer.x), { ...flat.box, rows: flat.rows, integer: new Uint8Array(size) }];
-  if (checkPolyhedron(region, x).violation <= context.feasibilityTolerance / 10) return answer;
+  // A model may keep a row's constant among its terms, so a large limit excuses no miss.
+  const { matrix, lower, upper } = flat.rows;
+  const misses = multiplyVector(matrix, x).map((value, i) => Math.max(0, lower[i] - value, value - upper[i]));
+  const isMet = maxAbs(misses) <= context.feasibilityTolerance / 10 || checkPolyhedron(region, x).violation === 0;
+  if (isMet) return answer;
   const inside = polyhedronSet(region, { poll: context.throwIfStopped }).project(x, new Float64Array(size));
   const move = maxAbs(addScaled(inside, -1, x)) / Math.max(1, maxAbs(x));
   if (!Number.isFinite(move)) return answer;

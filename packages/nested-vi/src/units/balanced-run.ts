@@ -1,31 +1,30 @@
-import { timesUnits } from "@infimum/convex";
+import { overUnits, timesUnits } from "@infimum/convex";
 import { type Answer, InvalidProblemError, type Progress, type Run, relay, type Task } from "@infimum/core";
-import { maxAbs } from "@infimum/linalg";
-import { isSolved } from "../methods/report.js";
+import { addScaled, maxAbs } from "@infimum/linalg";
+import { isSolved, tolerances } from "../methods/report.js";
 import { type Context, counted, type Setup, setUp } from "../methods/setup.js";
 import { ontoRows } from "../problem/feasibility.js";
 import type { NestedVi, NestedViFields, NestedViResiduals } from "../problem/kind.js";
-import { UnitFinder } from "./estimate.js";
-import { restated } from "./restate.js";
-
-/** A method for a problem whose variables are all of size about 1. */
-type Method = (problem: NestedVi, context: Context, setup: Setup) => Run<NestedViFields>;
-
-/** A problem in some units. */
-interface View {
-  readonly units: Float64Array;
-  readonly problem: NestedVi;
-  readonly setup: Setup;
-}
-
-const MOST_PASSES = 4;
-
-/** Scales are estimates, so two that differ by less than this count as the same. */
-const ALIKE = 8;
+import { type Frame, UnitFinder } from "./estimate.js";
+import { ALIKE, areAlike, forceFactor, magnified, restored, sizeIn, type View, viewIn } from "./view.js";
 
 /**
- * Runs a method in units that suit the problem. Those are estimated at the start and again at the answer, which stands
- * only if its residuals would be small in the second units too. Otherwise the method runs again from there.
+ * A method for a problem whose variables are all of size about 1. If only the selection is unbounded, it gives an
+ * equilibrium too, around which that verdict is checked.
+ */
+type Method = (problem: NestedVi, context: Context, setup: Setup) => Run<NestedViFields>;
+
+const MOST_PASSES = 6;
+
+/** An answer this many times further out than expected may only have run away. */
+const FAR = 16;
+
+/** A pass that moves x by fewer units than this has confirmed it. */
+const STILL = 1e-3;
+
+/**
+ * Runs a method in a frame that suits the problem. That is estimated at the start and again at the answer, which stands
+ * only if its residuals would be small in the second frame too. Otherwise the method runs again from there.
  */
 export function* inBalancedUnits(
   problem: NestedVi,
@@ -37,86 +36,118 @@ export function* inBalancedUnits(
   if (stated === "infeasible") return { status: stated };
   const { stats } = stated;
   const maps = [problem.operator, problem.select].flatMap((map) => (map ? counted(map, stats) : []));
-  const finder = new UnitFinder(problem, maps, context.random);
+  const finder = new UnitFinder(problem, maps, context);
 
-  function* viewAt(x: Float64Array, units: Float64Array, last?: View): Task<View | "infeasible"> {
-    const isSame = units.every((unit, j) => unit === (last?.units[j] ?? 1));
+  function* viewAt(x: Float64Array, frame: Frame, last?: View): Task<View | "infeasible"> {
+    const { units, origin } = frame;
+    const isSame = !origin && !last?.origin && units.every((unit, j) => unit === (last?.units[j] ?? 1));
     if (isSame && !last) return { units, problem, setup: stated as Setup };
     if (isSame && last && maps.every((map) => map.affine)) return last;
-    const scaled = restated(problem, units, x);
     try {
-      const setup = yield* setUp(scaled, context, tolerance, stats);
-      return setup === "infeasible" ? setup : { units, problem: scaled, setup };
+      return yield* viewIn(frame, problem, x, context, tolerance, stats);
     } catch (error) {
       if (!(error instanceof InvalidProblemError && error.code === "not-monotone")) throw error;
       if (finder.isShared || !error.witness?.d) throw withStatedWitness(error, units);
       // The stated matrix passed, so these units only magnify the noise that the tolerance admits.
       finder.isShared = true;
-      return yield* viewAt(x, yield* finder.before(x), last);
+      return yield* viewAt(x, { units: yield* finder.before(x) }, last);
     }
   }
 
-  let view = yield* viewAt(stated.start, yield* finder.before(stated.start));
-  if (view === "infeasible") return { status: view };
+  const first = yield* viewAt(stated.start, { units: yield* finder.before(stated.start) });
+  if (first === "infeasible") return { status: first };
+  let [view, start] = [first, stated.start];
+  let firstMoved: View | undefined;
+  let doubted: Answer<NestedViFields> | undefined;
   for (let pass = 1; ; pass++) {
     // A variable with a weak force is small in the operator's units, so it needs more digits.
-    const gap = finder.favoursOperator ? context.gap / 100 : context.gap;
-    const answer: Answer<NestedViFields> = yield* runIn(view, { ...context, gap }, method);
-    if (!answer.x || !answer.residuals) return answer;
-    const doubted: Answer<NestedViFields> = { ...answer, status: "feasible", assumptions: undefined };
-    context.report({ best: (): Answer<NestedViFields> => doubted });
+    const gap = finder.favoursOperator && !view.origin ? context.gap / 100 : context.gap;
+    const answer: Answer<NestedViFields> = yield* runIn(view, problem, { ...context, gap }, method);
+    if (!answer.x || !answer.residuals) return answer.status === "unknown" && doubted ? doubted : answer;
+    const best: Answer<NestedViFields> = { ...answer, status: "feasible", assumptions: undefined, warnings: undefined };
+    doubted = best;
+    context.report({ best: (): Answer<NestedViFields> => best });
     const x = Float64Array.from(answer.x);
+    const size = sizeIn(view, x);
     const isOptimal = isSolved(context, problem, answer.residuals);
     // A selection's slopes, or a steep component's, can keep a variable in units in which the force on it is lost.
-    const separate =
-      problem.select || !problem.operator.affine ? finder.separateResidual(x, view.units) / ALIKE ** 2 : 0;
-    const measured = { ...answer.residuals, lower: Math.max(answer.residuals.lower, separate) };
+    const separate = problem.select || !problem.operator.affine ? finder.separateResidual(x, view.units) : 0;
+    const measured = { ...answer.residuals, lower: Math.max(answer.residuals.lower, separate / size / ALIKE ** 2) };
     finder.favoursOperator ||= isOptimal && !isSolved(context, problem, measured);
-    const units: Float64Array = yield* pass === 1 ? finder.afresh(x, view.units) : finder.after(x, view.units);
-    const next: View | "infeasible" = yield* viewAt(x, units, view);
-    if (next === "infeasible") return doubted;
-    const residuals = magnified(measured, view, next);
+
+    const error = (Math.min(answer.residuals.lower, tolerances(context).lower) + Number.EPSILON) * size;
+    const frame: Frame = yield* finder.around(x, view.units, ALIKE * (error + view.setup.noise), pass === 1);
+    const next: View | "infeasible" = yield* viewAt(x, frame, view);
+    if (next === "infeasible") return best;
+    // Units that the problem leaves open may never settle, but then any of them will do.
+    const isConfirmed = pass > 2 && (view.origin || !next.origin) && isStill(addScaled(x, -1, start), view, next);
+    let residuals = isConfirmed ? measured : magnified(measured, x, view, next);
+    const growth = finder.growth(x);
+    if (growth > FAR) {
+      // Around a moved origin the tolerance is a hundred times what rounding explains, which would hide a weak force.
+      const margin = next.origin ? Math.min(growth / FAR, 100) : 1;
+      residuals = { lower: margin * residuals.lower, upper: residuals.upper && margin * residuals.upper };
+      residuals = worse(residuals, forcesLeft(measured, (size * growth) / sizeIn(first, x), view, first));
+    }
+    if (view.origin) firstMoved ??= view;
+    if (problem.select && firstMoved && sizeIn(firstMoved, x) > FAR)
+      residuals = worse(residuals, forcesLeft(measured, size, view, firstMoved));
+
+    const isSame = areAlike(view, next, x);
+    if (answer.status === "unbounded" && isSame && residuals.lower <= tolerances(context).lower)
+      return { status: answer.status, warnings: answer.warnings, stats };
     if (isSolved(context, problem, residuals) && !finder.hasFailed) {
       return { ...answer, status: "optimal", assumptions: view.setup.assumptions, residuals, stats };
     }
-    if (pass === MOST_PASSES || (!isOptimal && areAlike(view, next))) return { ...doubted, residuals, stats };
-    view = next;
+    if (pass === MOST_PASSES || (isSame && (!isOptimal || growth > FAR))) return { ...best, residuals, stats };
+    [view, start] = [next, x];
   }
 }
 
-/** Whether no variable is so small, or so unlike the others, that residuals in the stated units would miss it. */
-export function* hasOrdinaryUnits(problem: NestedVi, context: Context, start: Float64Array): Task<boolean> {
-  const maps = problem.select ? [problem.operator, problem.select] : [problem.operator];
-  const units = yield* new UnitFinder(problem, maps, context.random).before(start);
+/** Whether residuals at x in the stated frame mean anything: no variable is tiny or unlike the others, nor x remote. */
+export function* hasOrdinaryFrame(
+  problem: NestedVi,
+  context: Context,
+  start: Float64Array,
+  x: Float64Array,
+): Task<boolean> {
+  const finder = new UnitFinder(
+    problem,
+    problem.select ? [problem.operator, problem.select] : [problem.operator],
+    context,
+  );
+  const units = yield* finder.before(start);
   const largest = Math.max(1, maxAbs(units));
-  return units.every((unit) => ALIKE * unit >= largest);
+  if (units.some((unit) => ALIKE * unit < largest)) return false;
+  return (yield* finder.around(x, units, ALIKE * tolerances(context).lower, true)).origin === undefined;
 }
 
-function areAlike(a: View, b: View): boolean {
-  return a.units.every((unit, j) => unit <= ALIKE * b.units[j] && b.units[j] <= ALIKE * unit);
+function isStill(move: Float64Array, ...views: View[]): boolean {
+  return views.every(({ units }) => maxAbs(overUnits(move, units)) <= STILL);
 }
 
-/** What residuals measured in one view may amount to in another. */
-function magnified({ lower, upper }: NestedViResiduals, from: View, to: View): NestedViResiduals {
-  const point = to.setup.start.map((entry, j) => (entry * to.units[j]) / from.units[j]);
-  const sizes = from.setup.unit(point) / to.setup.unit(to.setup.start);
-  const factorOf = (name: "operator" | "select"): number => {
-    const weights = (to.setup[name]?.weight ?? 1) / (from.setup[name]?.weight ?? 1);
-    // A residual is a distance to a bound or a force, and the two change inversely with the unit.
-    const worst = maxAbs(to.units.map((unit, j) => Math.max(from.units[j] / unit, (weights * unit) / from.units[j])));
-    return Math.max(1, (sizes * worst) / ALIKE);
-  };
-  return { lower: lower * factorOf("operator"), upper: upper && upper * factorOf("select") };
+/**
+ * Running far away makes relative residuals small, but leaves the forces as they were. These are the forces as an
+ * earlier view sees them, with room for the digits that a true answer so far out must lose.
+ */
+function forcesLeft({ lower, upper }: NestedViResiduals, size: number, view: View, earlier: View): NestedViResiduals {
+  return upper === null
+    ? { lower: (lower * size * forceFactor("operator", view, earlier)) / ALIKE ** 2, upper }
+    : { lower: 0, upper: (upper * size * forceFactor("select", view, earlier)) / 1000 };
 }
 
-function* runIn({ units, problem, setup }: View, context: Context, method: Method): Run<NestedViFields> {
+function worse(a: NestedViResiduals, b: NestedViResiduals): NestedViResiduals {
+  return { lower: Math.max(a.lower, b.lower), upper: a.upper === null ? null : Math.max(a.upper, b.upper ?? 0) };
+}
+
+function* runIn(view: View, stated: NestedVi, context: Context, method: Method): Run<NestedViFields> {
   const restore = (answer: Answer<NestedViFields>): Answer<NestedViFields> =>
-    answer.x ? { ...answer, x: [...timesUnits(answer.x, units)] } : answer;
+    answer.x ? { ...answer, x: [...restored(view, stated, answer.x)] } : answer;
   const news = ({ best, ...rest }: Progress<NestedViFields>): Progress<NestedViFields> =>
     best ? { ...rest, best: (): Answer<NestedViFields> => restore(best()) } : rest;
   const report = (progress: Progress<NestedViFields>): void => context.report(news(progress));
-  const run = method(problem, { ...context, report }, setup);
-  return restore(ontoRows(problem, context, yield* relay(run, news)));
+  const run = method(view.problem, { ...context, report }, view.setup);
+  return restore(ontoRows(view.problem, context, yield* relay(run, news)));
 }
 
 function withStatedWitness(

@@ -1,9 +1,12 @@
-import { type Rows, tightenedBounds } from "@infimum/convex";
-import type { Random, Task } from "@infimum/core";
-import { addScaled, maxAbs, unitScale } from "@infimum/linalg";
+import { overUnits, type Rows, tightenedBounds } from "@infimum/convex";
+import type { Random, SolveContext, Task } from "@infimum/core";
+import { addScaled, maxAbs, scaled, unitScale } from "@infimum/linalg";
 import type { NestedVi } from "../problem/kind.js";
 import type { VectorMap } from "../problem/map.js";
 import type { Box } from "../problem/region.js";
+import { extentAt } from "./extent.js";
+import { fittedUnits } from "./fit.js";
+import { isSmall, type Lengths, lengthsAt } from "./lengths.js";
 import { type Reading, read } from "./slopes.js";
 
 /** Units within these factors of the best are kept: one variable's against the others', and all together. */
@@ -20,6 +23,18 @@ const ROW_SPREAD = 4;
 /** Relative to the operator's largest slope, one below this may be rounding error. */
 const NOISE = 1e-12;
 
+/** A problem whose extent is less than the size of x by this factor is measured from a nearby origin. */
+const REMOTE = 32;
+
+/** Variables measured from an origin, in units. */
+export interface Frame {
+  readonly units: Float64Array;
+  readonly origin?: Float64Array;
+}
+
+/** The length that should be one unit, in the present units. */
+type SizeOf = (units: Float64Array, shares: Float64Array, readings: readonly Reading[]) => number;
+
 /** Finds units in which every variable feels the maps about equally (Ruiz, 2001), and x is of size 1. */
 export class UnitFinder {
   /** Whether all variables get one unit, which they must unless the base set is a box. */
@@ -28,19 +43,24 @@ export class UnitFinder {
   favoursOperator = false;
   /** Whether the last estimate ended far from even, so that residuals in its units prove nothing. */
   hasFailed = false;
+  /** How far out the start and the forces there suggest that each variable may lie. */
+  private horizon: Float64Array = new Float64Array(0);
   private readonly problem: NestedVi;
   /** The operator, any selection, and the gradients of the curved constraints. */
   private readonly maps: readonly VectorMap[];
   private readonly random: Random;
   /** With the bounds that the rows imply. */
   private readonly box: Box;
+  /** How many times smaller than x the units may be before rounding spoils the residuals. */
+  private readonly deepest: number;
 
-  constructor(problem: NestedVi, maps: readonly VectorMap[], random: Random) {
+  constructor(problem: NestedVi, maps: readonly VectorMap[], { random, gap }: Pick<SolveContext, "random" | "gap">) {
     const { compact, flat, size } = problem;
     this.isShared = compact.box === undefined;
     this.problem = problem;
     this.maps = [...maps, ...compact.curved.map(({ gradient }) => ({ apply: gradient }))];
     this.random = random;
+    this.deepest = Math.min(1e6, 1e12 * gap);
     const everywhere = new Float64Array(size).fill(Infinity);
     this.box = flat
       ? tightenedBounds({ ...flat.box, rows: flat.rows, integer: new Uint8Array(size) })
@@ -48,7 +68,7 @@ export class UnitFinder {
   }
 
   /** From the start x, for a solution that lies as far away as the forces there suggest. */
-  before(x: Float64Array): Task<Float64Array> {
+  *before(x: Float64Array): Task<Float64Array> {
     const { base, box, curved } = this.problem.compact;
     const [above, below] = [1, -1].map((way) =>
       base.project(
@@ -61,30 +81,73 @@ export class UnitFinder {
       : x.slice().fill(maxAbs(addScaled(above, -1, below)));
     const narrow = widths.map((width) => (width > 0 && width < 1 / UNEVEN ? width : 1));
     const first = this.maps.length - curved.length;
-    return this.settle(x, narrow, narrow.every((width) => width === 1) ? UNEVEN : EVEN, (units, readings) => {
+    const seed = yield* this.fitted(narrow, lengthsAt(this.problem, this.maps, x, narrow, 0, this.random));
+    let furthest = 1;
+    const sizeOf: SizeOf = (units, shares, readings) => {
       const travels = readings.map((reading, k) =>
         k < first
           ? this.travel(x, units, reading)
           : Math.sqrt(Math.abs(curved[k - first].value(x)) / maxAbs(reading.slopes)),
       );
-      return Math.max(sizeIn(x, units, readings), travels.find((travel) => travel > 0 && travel < Infinity) ?? 0) || 1;
-    });
+      furthest = Math.max(1, ...travels.filter(Number.isFinite));
+      const travel = travels.find((length) => length > 0 && length < Infinity) ?? 0;
+      return Math.max(maxAbs(linked(overUnits(x, units), shares)), travel) || 1;
+    };
+    const settled = yield* this.settle(x, seed, seed.every((unit) => unit === 1) ? UNEVEN : EVEN, sizeOf);
+    this.horizon = scaled(Math.max(furthest, maxAbs(overUnits(x, settled))), settled);
+    return settled;
+  }
+
+  /** The frame in which to judge an answer x, which was found in the given units. */
+  *around(x: Float64Array, found: Float64Array, blur: number, isFirst: boolean): Task<Frame> {
+    const { problem, maps, random } = this;
+    const lengths = lengthsAt(problem, maps, x, found, blur, random);
+    const seed = yield* this.fitted(found, lengths);
+    const isZero = x.every((entry, j) => Math.abs(entry) <= 1e-4 * Math.min(found[j], seed[j]));
+    let isRemote = false;
+    const sizeOf = (units: Float64Array): number => {
+      const size = maxAbs(overUnits(x, units));
+      const extent = Math.max(extentAt(problem, maps, lengths, x, units, random), size / this.deepest);
+      isRemote = REMOTE * extent < size;
+      return Math.min(extent, size);
+    };
+    if (!isZero) {
+      const units = yield* this.settle(x, seed, UNEVEN, sizeOf, true);
+      // An origin of few digits keeps exact data exact.
+      if (isRemote) return { units, origin: x.map((entry, j) => Math.round(entry / units[j]) * units[j]) };
+    }
+    return { units: yield* isFirst && !isSmall(problem) ? this.afresh(x, seed) : this.after(x, seed) };
+  }
+
+  /** How many times further out than expected x lies, among the variables that no bound would stop. */
+  growth(x: Float64Array): number {
+    const { lower, upper } = this.box;
+    return maxAbs(x.map((entry, j) => (Number.isFinite((entry > 0 ? upper : lower)[j]) ? 0 : entry / this.horizon[j])));
+  }
+
+  /** The fitted units, or the present ones if those are as good. */
+  private *fitted(present: Float64Array, lengths: Lengths): Task<Float64Array> {
+    if (this.isShared || !isSmall(this.problem)) return present;
+    return yield* fittedUnits(this.problem.compact.rows, lengths, present);
   }
 
   /** At an answer x. Units shrink to fit it only down to 1: the largest of them, or the least if x may be zero. */
-  after(x: Float64Array, units: Float64Array): Task<Float64Array> {
+  private after(x: Float64Array, units: Float64Array): Task<Float64Array> {
     const extreme = x.some((entry, j) => Math.abs(entry) > 1e-4 * units[j]) ? Math.max : Math.min;
     const floor = Math.min(
       1,
       units.reduce((a, b) => extreme(a, b)),
     );
-    return this.settle(x, units, UNEVEN, (current, readings) =>
-      Math.max(sizeIn(x, current, readings), floor / current.reduce((a, b) => extreme(a, b))),
+    return this.settle(x, units, UNEVEN, (current, shares) =>
+      Math.max(
+        maxAbs(linked(overUnits(x, current), shares)),
+        floor / linked(current, shares).reduce((a, b) => extreme(a, b)),
+      ),
     );
   }
 
   /** As `after`, but starting from x itself. Slopes leave units open where the map is a rotation, and x does not. */
-  *afresh(x: Float64Array, units: Float64Array): Task<Float64Array> {
+  private *afresh(x: Float64Array, units: Float64Array): Task<Float64Array> {
     const kept = yield* this.after(x, units);
     if (this.isShared || maxAbs(kept) <= FAR_TOO_LARGE) return kept;
     const fresh = yield* this.after(
@@ -106,14 +169,16 @@ export class UnitFinder {
       const step = slopes[j] > floor ? (force[j] * units[j] ** 2) / slopes[j] : 0;
       return Math.max(entry - box.upper[j], Math.min(entry - box.lower[j], step)) / units[j];
     });
-    return maxAbs(steps) / Math.max(1, maxAbs(x.map((entry, j) => entry / units[j])));
+    return maxAbs(steps);
   }
 
+  /** With `isCentered` the origin will be moved to x, so no unit need be as large as its variable. */
   private *settle(
     x: Float64Array,
     first: Float64Array,
     tolerated: number,
-    sizeOf: (units: Float64Array, readings: readonly Reading[]) => number,
+    sizeOf: SizeOf,
+    isCentered = false,
   ): Task<Float64Array> {
     const units = this.isShared ? first.slice().fill(maxAbs(first)) : first.slice();
     const isWithin = (ratio: number, factor: number): boolean => ratio <= factor && ratio * factor >= 1;
@@ -121,7 +186,7 @@ export class UnitFinder {
     for (let [round, uneven] = [0, tolerated]; round < ROUNDS; round++) {
       const readings = this.maps.map((map) => read(map, this.problem.compact, x, units, this.random));
       const shares = this.isShared ? units.map(() => 1) : this.sharesOf(readings, units);
-      const size = sizeOf(units, readings);
+      const size = isCentered || maxAbs(shares) > 0 ? sizeOf(units, shares, readings) : 1;
       const isEven = shares.every((share) => share === 0 || isWithin(share, uneven));
       if (!isEven) uneven = EVEN;
       this.hasFailed = !!limit && ![size, ...shares].every((ratio) => ratio === 0 || isWithin(ratio, FAR_TOO_LARGE));
@@ -129,7 +194,11 @@ export class UnitFinder {
       const wanted = isWithin(size, OFF_SCALE) ? 1 : Math.sqrt(size);
       const growth = limit ? wanted : Math.min(LONGEST_STEP, Math.max(1 / LONGEST_STEP, wanted));
       for (let j = 0; j < units.length; j++) {
-        const own = Math.abs(x[j]) > OFF_SCALE * units[j] ? Math.abs(x[j]) : units[j];
+        const own = isCentered
+          ? Math.max(units[j] * growth, Math.abs(x[j]) / this.deepest)
+          : Math.abs(x[j]) > OFF_SCALE * units[j]
+            ? Math.abs(x[j])
+            : units[j];
         const next = shares[j] === 0 ? own : (units[j] * growth) / (isEven ? 1 : shares[j]);
         units[j] = Math.min(1e30, Math.max(1e-30, limit ? units[j] * limit(j, next / units[j]) : next));
       }
@@ -195,8 +264,7 @@ function withRows(shares: Float64Array, { matrix }: Rows, units: Float64Array): 
   return raised;
 }
 
-/** Variables that no slope involves have units of their own, and are left out unless all are such. */
-function sizeIn(x: Float64Array, units: Float64Array, readings: readonly Reading[]): number {
-  const isFlat = readings.every(({ slopes }) => maxAbs(slopes) === 0);
-  return maxAbs(x.map((entry, j) => (isFlat || readings.some(({ slopes }) => slopes[j] > 0) ? entry / units[j] : 0)));
+/** The entries of the variables that have a share. The others have units of their own. */
+function linked(values: Float64Array, shares: Float64Array): Float64Array {
+  return values.filter((_, j) => shares[j] > 0);
 }

@@ -1,7 +1,7 @@
 import type { Random } from "@infimum/core";
-import { forEachEntry, maxAbs } from "@infimum/linalg";
+import { forEachEntry, type Matrix, maxAbs, SparseBuilder, zeros } from "@infimum/linalg";
 import type { VectorMap } from "../problem/map.js";
-import type { Region } from "../problem/region.js";
+import type { Box, Region } from "../problem/region.js";
 
 const PROBES = 4;
 const [SHORTEST, OVERFLOW] = [1e-12, 1e100];
@@ -13,9 +13,34 @@ export interface Reading {
   readonly slopes: Float64Array;
 }
 
+/** A matrix that shows how steep each component is, and no more. */
+export function diagonalOf({ slopes }: Reading, units: Float64Array): Matrix {
+  const builder = new SparseBuilder();
+  for (const [j, slope] of slopes.entries()) builder.add(j, j, slope / units[j] ** 2);
+  return builder.build(units.length, units.length);
+}
+
+/** The map's derivatives at x, or else its secants over a small share of each unit. */
+export function matrixAt(map: VectorMap, { lower, upper }: Box, x: Float64Array, units: Float64Array): Matrix {
+  if (map.jacobian) return map.jacobian(x);
+  const n = x.length;
+  const [secants, point, force, value] = [zeros(n, n), x.slice(), map.apply(x, new Float64Array(n)), x.slice()];
+  for (let j = 0; j < n; j++) {
+    const step = Math.max(1e-7 * units[j], 1e-9 * Math.abs(x[j]));
+    point[j] = upper[j] - x[j] >= x[j] - lower[j] ? Math.min(x[j] + step, upper[j]) : Math.max(x[j] - step, lower[j]);
+    map.apply(point, value);
+    for (let i = 0; i < n; i++) {
+      const change = value[i] - force[i];
+      if (Math.abs(change) > 1e-13 * Math.abs(force[i])) secants.data[i * n + j] = change / (point[j] - x[j]);
+    }
+    point[j] = x[j];
+  }
+  return secants;
+}
+
 export function read(
   map: VectorMap,
-  { base, box }: Region,
+  { base, box }: Pick<Region, "base" | "box">,
   x: Float64Array,
   units: Float64Array,
   random: Random,

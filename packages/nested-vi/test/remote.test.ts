@@ -1,0 +1,120 @@
+import { createOptimizer } from "@infimum/core";
+import { createModel } from "@infimum/model";
+import { nestedVi, solveNestedVi } from "@infimum/nested-vi";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { degenerate, disguised, errorOf } from "./disguises.js";
+
+const optimizer = createOptimizer({ plugins: [nestedVi()] });
+const runs = Number(process.env.FUZZ_RUNS ?? 25);
+
+/** Fails on a wrong status or point, and tells whether the right one was reached. */
+async function concludes(solver, seed, { shift, isScaled = false, isCubic = false, isModel = false }) {
+  const problem = degenerate(seed);
+  const { typed, model, restore } = disguised(problem, seed, { shift, isScaled });
+  const input = isModel ? createModel(model(isCubic)) : { kind: "nested-vi", ...typed(isCubic) };
+  const { status, x, values } = await optimizer.solve(input, { solver });
+  expect([problem.status, "feasible", "unknown"]).toContain(status);
+  if (status === "optimal") expect(errorOf(problem, restore(x ?? Object.values(values)))).toBeLessThan(1e-3);
+  return status === problem.status;
+}
+
+test.each([
+  ["two-stage", 4 * runs, 0.98],
+  ["newton", runs, 0.85],
+  ["extragradient", Math.ceil(runs / 2), 0.75],
+])("%s is right on degenerate problems, wherever they lie and in any units", async (solver, numRuns, least) => {
+  const disguise = fc.record({
+    shift: fc.constantFrom("none", "whole", "fractional"),
+    isScaled: fc.boolean(),
+    isCubic: solver === "two-stage" ? fc.constant(false) : fc.boolean(),
+    isModel: fc.boolean(),
+  });
+  // Only the two stages can prove that there is no solution, and the others are slow to give up.
+  const seeds = fc.nat(1e9).filter((seed) => solver === "two-stage" || degenerate(seed).status === "optimal");
+  let concluded = 0;
+  await fc.assert(
+    fc.asyncProperty(fc.noBias(seeds), disguise, async (seed, how) => {
+      concluded += Number(await concludes(solver, seed, how));
+    }),
+    { numRuns },
+  );
+  expect(concluded / numRuns).toBeGreaterThanOrEqual(least);
+});
+
+test.each([
+  ["a solve that stalls near the solution", "two-stage", 366, { shift: "whole" }],
+  ["a weak force along a ray", "two-stage", 263, { shift: "whole" }],
+  ["a weak constant force", "two-stage", 1081, { shift: "whole" }],
+  ["rounding that looks like an improving ray", "two-stage", 863, { shift: "fractional" }],
+  ["a step far along the equilibria", "two-stage", 13587, { shift: "fractional" }],
+  ["a rotation that leaves units open", "two-stage", 2980, { shift: "whole" }],
+  ["constant maps in unlike units", "two-stage", 92, { shift: "none", isScaled: true }],
+  ["a variable that only a row links", "two-stage", 987, { shift: "none", isScaled: true }],
+  ["the bias of the path", "newton", 17, { shift: "whole" }],
+  ["a map that steepens", "newton", 70, { shift: "whole", isCubic: true }],
+  ["a variable that nothing involves", "newton", 77, { shift: "none", isScaled: true, isCubic: true }],
+  ["a leap along a constant force", "extragradient", 44, { shift: "whole" }],
+  ["a row whose constant is among its terms", "extragradient", 126, { shift: "whole", isModel: true }],
+])("%s is solved", async (_, solver, seed, how) => {
+  expect(await concludes(solver, seed, how)).toBe(true);
+});
+
+test.each([
+  [6, "none"],
+  [206, "none"],
+  [1408, "whole"],
+])("a point that only ran far away is not optimal (%d)", async (seed, shift) => {
+  expect(await concludes("newton", seed, { shift, isScaled: shift === "whole" })).toBe(false);
+});
+
+const far = 1e8 + 0.1;
+
+test.each([
+  ["a disc", `(a - ${far})^2 + (b + ${far})^2 <= 25`, "3*a + 4*b", [3, 4]],
+  ["a bound on a norm", `norm2([a - ${far}, b + ${far}]) <= 5`, "3*a + 4*b", [3, 4]],
+  ["an ellipse", `(a - ${far})^2 + 4*(b + ${far})^2 <= 8`, "a + 2*b", [2, 1]],
+])("%s far from the origin keeps its shape", async (_, constraint, maximize, truth) => {
+  const document = {
+    variables: { a: {}, b: {} },
+    equilibrium: { operator: [0, 0] },
+    subjectTo: [constraint],
+    maximize,
+  };
+  const { status, values } = await optimizer.solve(createModel(document));
+  expect([status, values.a - far, values.b + far]).toEqual(["optimal", ...truth.map((end) => expect.closeTo(end, 4))]);
+});
+
+test("a moved origin never takes a callback past its bounds", async () => {
+  const operator = ([a, b]) => {
+    if (a < 0.1 || b < 1e6) throw new Error("outside");
+    return [1, b - 1e6 - 0.5];
+  };
+  const select = {
+    matrix: [
+      [1, 0],
+      [0, 1],
+    ],
+  };
+  const { status, x } = await solveNestedVi({ operator, select, lower: [0.1, 1e6], upper: [2, 1e6 + 1] });
+  expect([status, ...x]).toEqual(["optimal", 0.1, expect.closeTo(1e6 + 0.5, 5)]);
+});
+
+test("the bias of averaging is not lost beside a large x", async () => {
+  const operator = {
+    matrix: [
+      [1, 1],
+      [1, 1],
+    ],
+    offset: [-2e6 - 1, -2e6 - 1],
+  };
+  const select = {
+    matrix: [
+      [1, 0],
+      [0, 1],
+    ],
+    offset: [-1e6 - 2, -1e6 - 2],
+  };
+  const result = await solveNestedVi({ operator, select, lower: 1e6, upper: 1e6 + 1 }, { solver: "averaging" });
+  expect(result.status).toBe("feasible");
+});
