@@ -14,6 +14,9 @@ import { affineParts } from "./functions/piece.js";
 /** A constant beyond this may tell where a variable lies, and not how far it has to move. */
 const FAR = 256;
 
+/** Without it, rounding errors send the point far along any direction that no argument sees. */
+const DAMPING = 1e-10;
+
 const [ROUNDS, ITERATIONS] = [5, 100];
 
 /** A guess at where a problem lives. */
@@ -81,7 +84,8 @@ function leastSquares(A: Rows["matrix"], b: Float64Array, weights: Float64Array)
         values.map((value, i) => weights[i] * value),
       ),
     );
-  const normal = (v: Vector, out: Float64Array): void => out.set(pullBack(multiplyVector(A, balanced(v))));
+  const normal = (v: Vector, out: Float64Array): void =>
+    out.set(addScaled(pullBack(multiplyVector(A, balanced(v))), DAMPING, v));
   const outcome = finish(conjugateGradient(normal, pullBack(b), { mostIterations: ITERATIONS }));
   return "x" in outcome ? balanced(outcome.x) : new Float64Array(A.columns);
 }

@@ -18,6 +18,7 @@ const STYLES = {
   "as a model": { shift: true, units: true, scale: true, extras: true, model: true },
   "as callbacks": { units: true, scale: true, callbacks: true, extras: true },
   "as far callbacks": { shift: true, callbacks: true, scale: true, units: true },
+  "as far callbacks with constants": { shift: true, callbacks: true, scale: true, units: true, extras: true },
   "as tiny callbacks": { callbacks: true, tiny: true, unit: 1e-6, mixed: true, open: true, unbounded: true },
 };
 
@@ -49,6 +50,8 @@ test.each([
   ["a callback's variable is huge", "as far callbacks", 56],
   ["the first whole point is poor", "far and tiny", 3645],
   ["the ellipsoid drifts off an equality", "as callbacks", 864],
+  ["a tiny variable has a huge entry in a row", "as far callbacks with constants", 200310],
+  ["a row is parallel to the only argument", "as far callbacks with constants", 200766],
   ["a cut is weaker than the bound before it", "as far callbacks", 4, "integer-convex/centroid"],
 ])("%s", async (_, style, seed, solver = undefined) => {
   expect(await verdict(style, seed, solver)).toBe("ok");

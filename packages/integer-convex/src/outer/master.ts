@@ -1,6 +1,7 @@
 import type { LinearSession, OpenLinearSession, Rows } from "@infimum/convex";
 import { clamped } from "@infimum/convex";
 import { dot, maxAbs, SparseBuilder, scaled, unitScale } from "@infimum/linalg";
+import { rowSize } from "../feasibility.js";
 import { type ConvexSum, sample } from "../functions/sum.js";
 import type { ConvexProgram } from "../problem.js";
 import { Envelope } from "./envelope.js";
@@ -212,14 +213,15 @@ export class Master {
   }
 
   private restate(variables: ArrayLike<number>, values: ArrayLike<number>, lower: number, upper: number): Row {
-    let [shift, terms] = [0, 0];
+    let [shift, terms, whole] = [0, 0, 0];
     for (let k = 0; k < values.length; k++) {
       shift += values[k] * this.frame.origin[variables[k]];
       terms += Math.abs(values[k] * this.frame.origin[variables[k]]);
+      if (this.program.integer[variables[k]]) whole = Math.max(whole, Math.abs(values[k]));
     }
     // The shift's rounding error must not cut off a point that meets the row exactly.
     const room = Number.isSafeInteger(terms) ? 0 : 4 * Number.EPSILON * terms;
-    const scale = unitScale(maxAbs(values));
+    const scale = unitScale(rowSize(maxAbs(values), whole));
     const entries = this.inFrame(variables, scaled(scale, values));
     return { entries, lower: scale * (lower - shift - room), upper: scale * (upper - shift + room), idle: 0 };
   }
