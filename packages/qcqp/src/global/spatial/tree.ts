@@ -11,6 +11,7 @@ import { type Job, type PointTree, pointTree } from "../search.js";
 import { matrixModel, suitsCorner } from "../semidefinite/model.js";
 import { SemidefiniteRelaxation } from "../semidefinite/relaxation.js";
 import type { SemidefiniteStart } from "../semidefinite/start.js";
+import { type Exclusion, exclusionsOf, splitOnExclusion } from "./exclusions.js";
 
 /** With `both`, the root tries both, and the tree goes on with what paid there. */
 export type Bounding = "linear" | "semidefinite" | "both";
@@ -48,6 +49,7 @@ export class SpatialSearch {
   private readonly propagators: readonly Propagator[];
   private readonly pseudoCosts: PseudoCosts;
   private readonly integers: readonly number[];
+  private readonly exclusions: readonly Exclusion[];
 
   constructor(job: Job, lifting: Lifting, open: OpenNodeSession, explorer: Explorer) {
     const { program } = job;
@@ -60,6 +62,7 @@ export class SpatialSearch {
     this.propagators = programs.map((each) => new Propagator(each));
     this.pseudoCosts = new PseudoCosts(program.lower.length);
     this.integers = indicesWhere(program.lower.length, (j) => program.integer[j]);
+    this.exclusions = exclusionsOf(program);
   }
 
   dispose(): void {
@@ -110,6 +113,9 @@ export class SpatialSearch {
 
     const point = box.lower.map((lower, j) => clamp(x?.[j] ?? (lower + box.upper[j]) / 2, lower, box.upper[j]) || 0);
     const inherited = { bounding, linear: found.linear, semidefinite: found.semidefinite };
+    const parts = splitOnExclusion(this.exclusions, box, point);
+    if (parts?.length === 0) return { bound: Infinity };
+    if (parts) return { bound, children: parts.map((part) => ({ state: { ...part, ...inherited } })) };
     const j = this.chooseVariable(box, point, found);
     if (j < 0) {
       // Tightening may have left a box that is too small to split, but that the relaxation has not seen.
