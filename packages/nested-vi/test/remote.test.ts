@@ -49,6 +49,7 @@ test.each([
   ["rounding that looks like an improving ray", "two-stage", 863, { shift: "fractional" }],
   ["a step far along the equilibria", "two-stage", 13587, { shift: "fractional" }],
   ["a rotation that leaves units open", "two-stage", 2980, { shift: "whole" }],
+  ["a unit far larger than its variable", "two-stage", 502740, { shift: "fractional" }],
   ["constant maps in unlike units", "two-stage", 92, { shift: "none", isScaled: true }],
   ["a variable that only a row links", "two-stage", 987, { shift: "none", isScaled: true }],
   ["the bias of the path", "newton", 17, { shift: "whole" }],

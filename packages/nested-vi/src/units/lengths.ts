@@ -41,7 +41,10 @@ export function lengthsAt(
     return diagonalOf(read(map, compact, x, units, random), units);
   });
   const isHeld = (j: number): boolean => x[j] === box?.lower[j] || x[j] === box?.upper[j];
-  const error = x.map((entry, j) => ROUNDING * Math.abs(entry) + (isHeld(j) ? 0 : blur * units[j]));
+  // A rotation can leave a unit far larger than its variable, and such a blur would hide the forces that show this.
+  const error = x
+    .map(Math.abs)
+    .map((size, j) => ROUNDING * size + (isHeld(j) ? 0 : blur * Math.min(units[j], Math.max(1, size))));
   const forces = matrices.map((matrix, k) => {
     const noise = multiplyMagnitudes(matrix, error);
     return maps[k].apply(x, new Float64Array(x.length)).map((force, j) => (Math.abs(force) > noise[j] ? force : 0));
