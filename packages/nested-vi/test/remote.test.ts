@@ -50,6 +50,7 @@ test.each([
   ["a step far along the equilibria", "two-stage", 13587, { shift: "fractional" }],
   ["a rotation that leaves units open", "two-stage", 2980, { shift: "whole" }],
   ["a unit far larger than its variable", "two-stage", 502740, { shift: "fractional" }],
+  ["a weak force some way along a ray", "two-stage", 701791, { shift: "whole" }],
   ["constant maps in unlike units", "two-stage", 92, { shift: "none", isScaled: true }],
   ["a variable that only a row links", "two-stage", 987, { shift: "none", isScaled: true }],
   ["the bias of the path", "newton", 17, { shift: "whole" }],

@@ -79,13 +79,14 @@ export function* inBalancedUnits(
     const frame: Frame = yield* finder.around(x, view.units, ALIKE * (error + view.setup.noise), pass === 1);
     const next: View | "infeasible" = yield* viewAt(x, frame, view);
     if (next === "infeasible") return best;
+    const isCentered = view.origin !== undefined || next.origin === undefined;
     // Units that the problem leaves open may never settle, but then any of them will do.
-    const isConfirmed = pass > 2 && (view.origin || !next.origin) && isStill(addScaled(x, -1, start), view, next);
+    const isConfirmed = pass > 2 && isCentered && isStill(addScaled(x, -1, start), view, next);
     let residuals = isConfirmed ? measured : magnified(measured, x, view, next);
     const growth = finder.growth(x);
     if (growth > FAR) {
       // Around a moved origin the tolerance is a hundred times what rounding explains, which would hide a weak force.
-      const margin = next.origin ? Math.min(growth / FAR, 100) : 1;
+      const margin = next.origin ? Math.min(growth, 100) : 1;
       residuals = { lower: margin * residuals.lower, upper: residuals.upper && margin * residuals.upper };
       residuals = worse(residuals, forcesLeft(measured, (size * growth) / sizeIn(first, x), view, first));
     }
@@ -93,7 +94,7 @@ export function* inBalancedUnits(
     if (problem.select && firstMoved && sizeIn(firstMoved, x) > FAR)
       residuals = worse(residuals, forcesLeft(measured, size, view, firstMoved));
 
-    const isSame = areAlike(view, next, x);
+    const isSame = isCentered && areAlike(view, next, x);
     if (answer.status === "unbounded" && isSame && residuals.lower <= tolerances(context).lower)
       return { status: answer.status, warnings: answer.warnings, stats };
     if (isSolved(context, problem, residuals) && !finder.hasFailed) {
