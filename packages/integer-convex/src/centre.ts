@@ -1,21 +1,10 @@
 import { clamped, type Polyhedron, type Rows, stackRows } from "@infimum/convex";
-import {
-  addScaled,
-  conjugateGradient,
-  finish,
-  forEachEntry,
-  multiplyTransposedVector,
-  multiplyVector,
-  type Vector,
-} from "@infimum/linalg";
+import { addScaled, forEachEntry, leastSquares, multiplyVector } from "@infimum/linalg";
 import { type Expression, type LinearRows, linearRows, sum, termsOf, topologicalOrder, variable } from "@infimum/model";
 import { affineParts } from "./functions/piece.js";
 
 /** A constant beyond this may tell where a variable lies, and not how far it has to move. */
 const FAR = 256;
-
-/** Without it, rounding errors send the point far along any direction that no argument sees. */
-const DAMPING = 1e-10;
 
 const [ROUNDS, ITERATIONS] = [5, 100];
 
@@ -62,32 +51,12 @@ export function centreOf(region: Polyhedron, formulas: readonly Expression[]): C
     );
     const counts = (i: number): boolean => sizes[i] > 0 && (misses[i] !== 0 || all.lower[i] === all.upper[i]);
     const weights = sizes.map((size, i) => (counts(i) ? size ** -2 : 0));
-    addScaled(x, 1, leastSquares(all.matrix, misses, weights), x);
+    addScaled(x, 1, leastSquares(all.matrix, misses, { weights, mostIterations: ITERATIONS }), x);
   }
   if (!x.every(Number.isFinite)) return undefined;
   const point = clamped(region, x);
   const isFar = (j: number): boolean => Math.abs(point[j]) * Math.max(slopes[j] || 1, region.integer[j]) > FAR;
   return { point, shift: point.map((value, j) => (isFar(j) ? value : 0)) };
-}
-
-/** Columns are brought to one length first, since variables may have any units. */
-function leastSquares(A: Rows["matrix"], b: Float64Array, weights: Float64Array): Float64Array {
-  const squares = new Float64Array(A.columns);
-  forEachEntry(A, (i, j, value) => {
-    squares[j] += weights[i] * value ** 2;
-  });
-  const balanced = (x: Vector): Float64Array => squares.map((square, j) => x[j] / Math.sqrt(square || 1));
-  const pullBack = (values: Float64Array): Float64Array =>
-    balanced(
-      multiplyTransposedVector(
-        A,
-        values.map((value, i) => weights[i] * value),
-      ),
-    );
-  const normal = (v: Vector, out: Float64Array): void =>
-    out.set(addScaled(pullBack(multiplyVector(A, balanced(v))), DAMPING, v));
-  const outcome = finish(conjugateGradient(normal, pullBack(b), { mostIterations: ITERATIONS }));
-  return "x" in outcome ? balanced(outcome.x) : new Float64Array(A.columns);
 }
 
 /** A constant plus the terms that a shift adds to it. Zero if they nearly cancel, since it then only told the place. */

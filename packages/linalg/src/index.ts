@@ -23,6 +23,7 @@ export {
   conjugateGradient,
 } from "./krylov/conjugate-gradient.js";
 export { lanczos } from "./krylov/lanczos.js";
+export { leastSquares } from "./krylov/least-squares.js";
 export type { Operator } from "./krylov/operator.js";
 export { type DenseMatrix, identity, rowOf, zeros } from "./matrix/dense.js";
 export { asDense, asSparse, isSparse, type Matrix, type MatrixInput, toMatrix } from "./matrix/input.js";

@@ -2,6 +2,7 @@ import { createRandom } from "@infimum/core";
 import {
   addScaled,
   arnoldi,
+  asSparse,
   bandOrdering,
   conjugateGradient,
   dot,
@@ -9,6 +10,7 @@ import {
   finish,
   generalizedEigenvalues,
   lanczos,
+  leastSquares,
   multiplyVector,
   norm2,
   SparseBuilder,
@@ -92,4 +94,14 @@ test("CG and the sparse Cholesky factorization solve a definite system, and expo
   for (const { direction } of [sparseCholesky(indefinite), finish(conjugateGradient(operatorOf(indefinite), b))]) {
     expect(dot(direction, multiplyVector(indefinite, direction))).toBeLessThanOrEqual(0);
   }
+});
+
+test("weighted least squares give the weighted mean, in any units", () => {
+  const A = asSparse([
+    [1e-9, 0],
+    [1e-9, 0],
+    [0, 1e9],
+  ]);
+  const [a, b] = leastSquares(A, [1, 5, 7], { weights: [3, 1, 1], mostIterations: 10 });
+  expect([1e-9 * a, 1e9 * b]).toEqual([expect.closeTo(2, 8), expect.closeTo(7, 8)]);
 });

@@ -166,7 +166,7 @@ function conclusion(
   if (outcome.status === "undefined") {
     return {
       status: "unknown",
-      warnings: ["No starting point was found at which the functions and slopes are finite."],
+      warnings: ["No starting point was found at which the functions and slopes are finite. Give one as `start`."],
     };
   }
   if (!hasPoint(outcome)) {

@@ -1,15 +1,4 @@
-import {
-  addScaled,
-  conjugateGradient,
-  finish,
-  forEachEntry,
-  maxAbs,
-  multiplyTransposedVector,
-  multiplyVector,
-  SparseBuilder,
-  type SparseMatrix,
-  type Stoppable,
-} from "@infimum/linalg";
+import { addScaled, leastSquares, maxAbs, multiplyVector, SparseBuilder, type Stoppable } from "@infimum/linalg";
 import type { Box } from "@infimum/model";
 import type { Magnitudes } from "./magnitudes.js";
 
@@ -74,28 +63,8 @@ function fit({ comparisons }: Magnitudes, reach: Float64Array, stop: Stoppable):
     stop.poll?.();
     const misses = addScaled(b, -1, multiplyVector(A, z));
     const weights = misses.map((miss, i) => trusts[i] / (round === 0 ? 1 : Math.max(1, Math.abs(miss))));
-    addScaled(z, 1, leastSquares(A, misses, weights), z);
+    addScaled(z, 1, leastSquares(A, misses, { weights, tolerance: 1e-6, mostIterations: ITERATIONS }), z);
     if (maxAbs(z.subarray(0, size)) <= ORDINARY / 2) break;
   }
   return z.subarray(0, size);
-}
-
-function leastSquares(A: SparseMatrix, b: Float64Array, weights: Float64Array): Float64Array {
-  const diagonal = new Float64Array(A.columns);
-  forEachEntry(A, (i, j, value) => {
-    diagonal[j] += weights[i] * value * value;
-  });
-  const image = new Float64Array(A.rows);
-  const pullBack = (values: Float64Array, out?: Float64Array): Float64Array => {
-    for (let i = 0; i < image.length; i++) image[i] = weights[i] * values[i];
-    return multiplyTransposedVector(A, image, out);
-  };
-  const precondition = (residual: Float64Array, out: Float64Array): void => {
-    for (let j = 0; j < out.length; j++) out[j] = residual[j] / diagonal[j];
-  };
-  const options = { precondition, residual: 1e-4, mostIterations: ITERATIONS };
-  const outcome = finish(
-    conjugateGradient((v, out) => pullBack(multiplyVector(A, v, image), out), pullBack(b), options),
-  );
-  return "x" in outcome ? outcome.x : new Float64Array(A.columns);
 }

@@ -1,13 +1,5 @@
 import { estimateSizes, type Rows, rowsInUnits, timesUnits } from "@infimum/convex";
-import {
-  addScaled,
-  asSparse,
-  conjugateGradient,
-  finish,
-  multiplyTransposedVector,
-  multiplyVector,
-  norm2,
-} from "@infimum/linalg";
+import { addScaled, asSparse, leastSquares, multiplyVector, norm2 } from "@infimum/linalg";
 import {
   degreeOf,
   type Expression,
@@ -64,15 +56,10 @@ function bentArguments({ op, args }: ExpressionNode): readonly Expression[] {
 function nearestToAll({ matrix, lower: sides }: Rows): Float64Array {
   const { starts, values, columns } = matrix;
   const weights = sides.map((_, i) => norm2(values.subarray(starts[i], starts[i + 1])) ** 2).map((w) => w && 1 / w);
-  const pullBack = (levels: Float64Array, out?: Float64Array): Float64Array =>
-    multiplyTransposedVector(matrix, timesUnits(levels, weights, levels), out);
-  const image = new Float64Array(sides.length);
-  const product = (v: Float64Array, out: Float64Array): Float64Array => pullBack(multiplyVector(matrix, v, image), out);
   const x = new Float64Array(columns);
   for (let pass = 0; pass < PASSES; pass++) {
-    const downhill = pullBack(addScaled(sides, -1, multiplyVector(matrix, x)));
-    const outcome = finish(conjugateGradient(product, downhill, { residual: 1e-10, mostIterations: MOST_PRODUCTS }));
-    if ("x" in outcome) addScaled(x, 1, outcome.x, x);
+    const misses = addScaled(sides, -1, multiplyVector(matrix, x));
+    addScaled(x, 1, leastSquares(matrix, misses, { weights, mostIterations: MOST_PRODUCTS }), x);
   }
   return x;
 }

@@ -1,6 +1,6 @@
 // Gupta and others: quasi-Newton steps that lower a whole set of scenario outcomes.
 import { setting } from "@infimum/core";
-import { type DenseMatrix, dot, identity, multiplyVector, scaled } from "@infimum/linalg";
+import { type DenseMatrix, dot, identity, multiplyVector, scaled, scaledMatrix } from "@infimum/linalg";
 import { bfgsHessians, exactHessians, type HessianRule } from "../descent/directions.js";
 import type { DescentGoals } from "../descent/goals.js";
 import type { DescentIterate } from "../descent/iterate.js";
@@ -84,9 +84,7 @@ export const robustQuasiNewton = methodSolver({
         return (at: DescentIterate): void => {
           const values = at.values.map((value, i) => weight(i) * value);
           const gradients = at.jacobian.map((row, i) => scaled(weight(i), row));
-          const curvatures = matrices(at).map((B, i) =>
-            weight(i) === 1 ? B : { ...B, data: scaled(weight(i), B.data) },
-          );
+          const curvatures = matrices(at).map((B, i) => (weight(i) === 1 ? B : scaledMatrix(weight(i), B)));
           allowed = (safeguard ? safeguarded : partitioned)({ width, values, gradients, curvatures }, at.direction);
         };
       },
