@@ -81,5 +81,6 @@ export { productSet, type SetFactor } from "./sets/product.js";
 export { type AbsoluteTerm, absoluteTerms, type ProximalTerms } from "./sets/proximal.js";
 export type { ConvexSet } from "./sets/set.js";
 export { simplexSet } from "./sets/simplex.js";
+export { estimateCentre } from "./units/centre.js";
 export { overUnits, rowsInUnits, timesUnits } from "./units/restate.js";
 export { estimateSizes, type FormulaSize, type SizedProblem, type Sizes } from "./units/sizes.js";

@@ -1,5 +1,5 @@
-import { estimateSizes, toPolyhedron } from "@infimum/convex";
-import { compileModel, createModel } from "@infimum/model";
+import { estimateCentre, estimateSizes, toPolyhedron } from "@infimum/convex";
+import { compileModel, createModel, linearRows } from "@infimum/model";
 import { expect, test } from "vitest";
 
 const sizesOf = (document) => estimateSizes(compileModel(createModel(document)));
@@ -33,4 +33,16 @@ test("the estimate can be stopped", () => {
   };
   const problem = toPolyhedron({ rows: { matrix: [[1e6, 1e-4]], upper: 1 } }, 2);
   expect(() => estimateSizes(problem, { poll })).toThrow("stop");
+});
+
+test("a problem's centre is where its formulas bend, within its bounds and rows", () => {
+  const model = compileModel(
+    createModel({
+      variables: { a: {}, b: {}, c: { upper: 5 }, d: {}, idle: {} },
+      minimize: "exp(1e6*a - 3e9) + b^2 + 4e5*b + abs(c - 7)",
+      subjectTo: ["d >= 1e6"],
+    }),
+  );
+  const centre = estimateCentre({ ...model, rows: linearRows(model.constraints, 5) }, model.objectives);
+  expect([...centre]).toEqual([3000, -2e5, 5, 1e6, 0].map((value) => expect.closeTo(value, 3)));
 });

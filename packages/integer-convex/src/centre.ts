@@ -1,12 +1,10 @@
-import { clamped, type Polyhedron, type Rows, stackRows } from "@infimum/convex";
-import { addScaled, forEachEntry, leastSquares, multiplyVector } from "@infimum/linalg";
-import { type Expression, type LinearRows, linearRows, sum, termsOf, topologicalOrder, variable } from "@infimum/model";
+import { estimateCentre, type Polyhedron } from "@infimum/convex";
+import { addScaled, forEachEntry } from "@infimum/linalg";
+import { type Expression, type LinearRows, linearRows, sum, termsOf, topologicalOrder } from "@infimum/model";
 import { affineParts } from "./functions/piece.js";
 
 /** A constant beyond this may tell where a variable lies, and not how far it has to move. */
 const FAR = 256;
-
-const [ROUNDS, ITERATIONS] = [5, 100];
 
 /** A guess at where a problem lives. */
 export interface Centre {
@@ -15,46 +13,19 @@ export interface Centre {
   readonly shift: Float64Array;
 }
 
-/**
- * The point that by least squares brings the arguments of all curved terms near zero, and keeps to the bounds and rows.
- * Undefined if nothing suggests a place far from zero.
- */
+/** Undefined if nothing suggests a place far from zero. */
 export function centreOf(region: Polyhedron, formulas: readonly Expression[]): Centre | undefined {
-  const { lower, upper } = region;
-  const rowsOf = (expressions: Expression[], least: ArrayLike<number>, most: ArrayLike<number>): Rows =>
-    linearRows(
-      expressions.map((expression, i) => ({ expression, lower: least[i] ?? 0, upper: most[i] ?? 0, reference: 0 })),
-      lower.length,
-    ) as LinearRows;
   const curved = formulas.flatMap((formula) => termsOf(formula).terms.filter(({ degree }) => degree > 1));
-  const parts = rowsOf(affineParts(sum(curved)), [], []);
-  const box = rowsOf(
-    Array.from(lower, (_, j) => variable(j)),
-    lower,
-    upper,
-  );
-  const all = stackRows(parts, stackRows(region.rows, box));
-  if (curved.length === 0 || all.lower.every((least, i) => least <= FAR && all.upper[i] >= -FAR)) return undefined;
-
-  // A row may have any factor, so it is weighed by the slopes that its variables have in the arguments.
-  const [slopes, sizes] = [new Float64Array(lower.length), new Float64Array(all.lower.length)];
-  forEachEntry(parts.matrix, (_, j, value) => {
+  const parts = affineParts(sum(curved)).map((expression) => ({ expression, lower: 0, upper: 0, reference: 0 }));
+  const inputs = linearRows(parts, region.lower.length) as LinearRows;
+  const isNear = ({ lower, upper }: Pick<Polyhedron, "lower" | "upper">): boolean =>
+    lower.every((least, i) => least <= FAR && upper[i] >= -FAR);
+  if (curved.length === 0 || [inputs, region.rows, region].every(isNear)) return undefined;
+  const point = estimateCentre(region, formulas);
+  const slopes = new Float64Array(point.length);
+  forEachEntry(inputs.matrix, (_, j, value) => {
     slopes[j] = Math.max(slopes[j], Math.abs(value));
   });
-  forEachEntry(all.matrix, (i, j, value) => {
-    sizes[i] = i < parts.lower.length ? 1 : Math.max(sizes[i], Math.abs(value) / (slopes[j] || 1));
-  });
-  const x = clamped(region, []);
-  for (let round = 0; round < ROUNDS; round++) {
-    const misses = multiplyVector(all.matrix, x).map(
-      (value, i) => Math.min(Math.max(value, all.lower[i]), all.upper[i]) - value,
-    );
-    const counts = (i: number): boolean => sizes[i] > 0 && (misses[i] !== 0 || all.lower[i] === all.upper[i]);
-    const weights = sizes.map((size, i) => (counts(i) ? size ** -2 : 0));
-    addScaled(x, 1, leastSquares(all.matrix, misses, { weights, mostIterations: ITERATIONS }), x);
-  }
-  if (!x.every(Number.isFinite)) return undefined;
-  const point = clamped(region, x);
   const isFar = (j: number): boolean => Math.abs(point[j]) * Math.max(slopes[j] || 1, region.integer[j]) > FAR;
   return { point, shift: point.map((value, j) => (isFar(j) ? value : 0)) };
 }

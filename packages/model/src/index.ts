@@ -32,5 +32,6 @@ export { type LinearForm, type LinearRows, linearForm, linearRows, type Terms, t
 export { type QuadraticForm, quadraticConstraint, quadraticForm } from "./structure/quadratic.js";
 export { type Box, rangeOf } from "./structure/range.js";
 export { type RatioForm, ratioForm } from "./structure/ratio.js";
+export { type QuadraticSplit, splitQuadratic } from "./structure/split.js";
 export { measuredFrom } from "./structure/translate.js";
 export { type FrontPoint, type ModelFields, nameOf, pointOf, type Values, valuesOf } from "./values.js";

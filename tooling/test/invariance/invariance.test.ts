@@ -38,6 +38,7 @@ test.each([
   ["several, of which one is an ellipsoid", "several quadrics", 372],
   ["a convex objective with nothing to bound it", "convex quadratic", 73],
   ["a tiny objective that is steep where the search begins", "convex formulas", 163],
+  ["an exponential that overflows everywhere near zero", "convex formulas", 208],
   ["a follower far from the origin", "bilevel", 69],
   ["one that is tiny too, and bounded by rows", "bilevel", 587],
 ])("%s is solved alike", async (_, kind, seed) => expect(await isSolvedAlike(kind, seed)).toBe(true));

@@ -14,10 +14,11 @@ import {
   signOf,
   type Task,
 } from "@infimum/core";
+import { estimateCentre } from "../units/centre.js";
 import { convexPart, isOutOfRange, isProvedConvex, tangentsConflict } from "./convexity.js";
 import { descentFor, outranks } from "./descent.js";
 import { withinDomain } from "./domain.js";
-import { isLinear } from "./expressions.js";
+import { type Formulation, isLinear, rowsOf } from "./expressions.js";
 import { type Nonlinear, type NonlinearFields, nonlinearKind } from "./problem.js";
 import type { LocalOutcome } from "./program.js";
 import { inUnits } from "./units.js";
@@ -94,7 +95,11 @@ function* search(problem: Nonlinear, context: Context, settings: SettingValues<t
   }
 
   for (;;) {
-    const outcome = yield* follow(startingPoint(problem, starts++, context.random));
+    // Far from where the formulas bend they may overflow, or be too steep to lead anywhere.
+    const isLost = formulation && starts === 1 && best && !hasPoint(best);
+    const start = isLost ? centreOf(formulation) : startingPoint(problem, starts, context.random);
+    starts++;
+    const outcome: LocalOutcome = yield* follow(start);
     if (outcome.status === "infeasible") return { status: "infeasible" };
     if (starts === 1 && outcome.status === "failed") {
       const proof = yield* proveInfeasible(problem, outcome.x, context);
@@ -147,6 +152,12 @@ function startingPoint({ start, program }: Nonlinear, attempt: number, random: R
     const [from, to] = whole ? [lower, upper] : [Math.max(lower, centre - reach), Math.min(upper, centre + reach)];
     return from + share * (to - from);
   });
+}
+
+function centreOf(formulation: Formulation): Float64Array {
+  const { objective, constraints, lower, upper } = formulation;
+  const formulas = [objective, ...constraints.map(({ expression }) => expression)];
+  return estimateCentre({ lower, upper, rows: rowsOf(formulation) }, formulas);
 }
 
 function hasPoint({ status }: LocalOutcome): boolean {

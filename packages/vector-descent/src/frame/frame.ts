@@ -1,9 +1,8 @@
-import { clamped, estimateSizes, type Polyhedron, type Rows } from "@infimum/convex";
+import { estimateCentre, estimateSizes, type Polyhedron, type Rows } from "@infimum/convex";
 import { addScaled, multiplyMagnitudes, multiplyVector } from "@infimum/linalg";
 import { curvatureOf, type Expression, termsOf, topologicalOrder } from "@infimum/model";
 import type { Scalar } from "../functions/scalar.js";
 import type { Program } from "../local/program.js";
-import { centreOf } from "./centre.js";
 import { collectedAt, ROUNDING } from "./monomials.js";
 
 /** Where a problem's variables are measured from, and in what units. It is an estimate, and only guides the search. */
@@ -30,7 +29,7 @@ export function frameOf(program: Program, bounds: Polyhedron): Frame {
     region.rows.matrix.values.length,
   );
   if (terms > MOST_TERMS) return { origin: new Float64Array(size), units: new Float64Array(size).fill(1) };
-  const centre = clamped(bounds, centreOf(formulas, size));
+  const centre = estimateCentre({ ...bounds, rows: region.rows }, formulas);
   const about = frameAt(centre, program, bounds);
   const origin = centre.map((at, j) => (Math.abs(at) > FAR * about.units[j] ? at : 0));
   return origin.every((at, j) => at === centre[j]) ? about : frameAt(origin, program, bounds);

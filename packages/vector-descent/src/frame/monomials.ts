@@ -1,16 +1,5 @@
 import { addScaled, dot, multiplyMagnitudes, multiplyVector } from "@infimum/linalg";
-import {
-  type Expression,
-  type ExpressionNode,
-  measuredFrom,
-  type QuadraticForm,
-  quadratic,
-  quadraticForm,
-  sum,
-  termsOf,
-  variable,
-} from "@infimum/model";
-import { inOneVariable } from "../functions/structure.js";
+import { type Expression, measuredFrom, quadratic, splitQuadratic, sum, variable } from "@infimum/model";
 
 /** A slope below this share of its terms has cancelled. */
 const CANCELLED = 1e-2;
@@ -19,38 +8,11 @@ export const ROUNDING = 1e-13;
 /** With more variables, multiplying out costs too much. */
 const MOST_COLLECTED = 100;
 
-function isMonomial({ degree, args }: ExpressionNode): boolean {
-  return degree <= 2 && args.every((arg) => typeof arg === "number" || inOneVariable(arg)?.constant === 0);
-}
-
-interface Split {
-  /** Absent if no term of degree 2 was taken. */
-  readonly form?: QuadraticForm;
-  readonly rest: Expression;
-}
-
-/** The part of a formula that is a quadratic written out term by term, and the rest. */
-export function splitMonomials(formula: Expression, size: number): Split {
-  return split(formula, size, isMonomial);
-}
-
-function split(formula: Expression, size: number, isTaken: (term: ExpressionNode) => boolean): Split {
-  const { terms, weights, constant } = termsOf(formula);
-  const marks = terms.map(isTaken);
-  if (!terms.some(({ degree }, k) => marks[k] && degree === 2)) return { rest: formula };
-  const part = (wanted: boolean): Expression =>
-    sum(
-      terms,
-      weights.map((weight, k) => (marks[k] === wanted ? weight : 0)),
-    );
-  return { form: quadraticForm(sum([part(true), constant]), size), rest: part(false) };
-}
-
 /** A formula in x − origin with all its quadratic terms multiplied out and collected, however they were written. */
 export function collectedAt(origin: Float64Array, formula: Expression): Expression {
   const [moved] = measuredFrom(origin, [centredOn(origin, formula)]);
   if (origin.length > MOST_COLLECTED) return moved;
-  const { form, rest } = split(moved, origin.length, ({ degree }) => degree <= 2);
+  const { form, rest } = splitQuadratic(moved, origin.length, "all");
   if (form === undefined) return moved;
   const sizes = multiplyMagnitudes(form.quadratic, origin);
   const slopes = form.linear.map((slope, j) => (Math.abs(slope) > ROUNDING * sizes[j] ? slope : 0));
@@ -63,7 +25,7 @@ export function collectedAt(origin: Float64Array, formula: Expression): Expressi
  * for a line search, while (x − 1e6)² is smooth.
  */
 export function centredOn(origin: Float64Array, formula: Expression): Expression {
-  const { form, rest } = origin.some(Boolean) ? splitMonomials(formula, origin.length) : { rest: formula };
+  const { form, rest } = origin.some(Boolean) ? splitQuadratic(formula, origin.length, "monomials") : { rest: formula };
   if (form === undefined) return formula;
   const image = multiplyVector(form.quadratic, origin);
   const sizes = addScaled(form.linear.map(Math.abs), 2, multiplyMagnitudes(form.quadratic, origin));
