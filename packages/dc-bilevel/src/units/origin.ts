@@ -1,11 +1,14 @@
 import { clamped } from "@infimum/convex";
-import { addScaled } from "@infimum/linalg";
-import { type Expression, measuredFrom } from "@infimum/model";
+import { addScaled, forEachEntry } from "@infimum/linalg";
+import { type Expression, measuredFrom, product, splitQuadratic, sum, variable } from "@infimum/model";
 import { type Statement, withFormulas } from "../bilevel/statement.js";
 import { absorbed, type Bounds, copyOf } from "../formulas/program.js";
 
 /** Nearer to zero than this many widths, a variable has digits to spare. */
 const FAR = 256;
+
+/** At a round share of a range, constants would cancel to mere rounding, which would then be taken for a size. */
+const SHARE = Math.SQRT2 - 1;
 
 /** The bounds, with every level's limits on one variable taken in. */
 export function rangesOf(statement: Statement): Bounds {
@@ -15,21 +18,35 @@ export function rangesOf(statement: Statement): Bounds {
   return bounds;
 }
 
-/** For each variable whose range is far from zero, the nearer end. Zero for the others. */
+/** For each variable whose range is far from zero, a point within it. Zero for the others. */
 export function farOrigin(statement: Statement): Float64Array {
   const { lower, upper } = rangesOf(statement);
   return clamped({ lower, upper }, []).map((nearest, j) => {
     const isFar = lower[j] < upper[j] && FAR * (upper[j] - lower[j]) < Math.abs(nearest);
-    return isFar ? (statement.integer[j] ? Math.round(nearest) : nearest) : 0;
+    const inside = lower[j] + SHARE * (upper[j] - lower[j]);
+    return isFar ? (statement.integer[j] ? Math.round(inside) : inside) : 0;
   });
 }
 
 /** The same problem in x − origin. */
 export function movedTo(origin: Float64Array, statement: Statement): Statement {
-  const moved = (formulas: Expression[]): Expression[] => measuredFrom(origin, formulas);
+  const moved = (formulas: Expression[]): Expression[] =>
+    measuredFrom(origin, formulas).map((formula) => collected(formula, origin.length));
   const [lower, upper, start] = [statement.lower, statement.upper, statement.start].map((x) =>
     addScaled(x, -1, origin),
   );
   const followers = statement.followers.map((follower) => withFormulas(follower, moved));
   return { ...withFormulas(statement, moved), lower, upper, start, followers };
+}
+
+/** Moved, a quadratic that was written out has large terms that cancel, and they would be taken for its size. */
+function collected(formula: Expression, size: number): Expression {
+  const { form, rest } = splitQuadratic(formula, size, "all");
+  if (form === undefined) return formula;
+  const variables = Array.from(form.linear, (_, j) => variable(j));
+  const terms = [rest, form.constant, sum(variables, form.linear)];
+  forEachEntry(form.quadratic, (i, j, value) => {
+    if (i <= j) terms.push(product(i === j ? value : 2 * value, product(variables[i], variables[j])));
+  });
+  return sum(terms);
 }
