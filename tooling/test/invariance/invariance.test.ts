@@ -41,4 +41,13 @@ test.each([
   ["an exponential that overflows everywhere near zero", "convex formulas", 208],
   ["a follower far from the origin", "bilevel", 69],
   ["one that is tiny too, and bounded by rows", "bilevel", 587],
+  ["one whose rows cancel at the ends of its ranges", "bilevel", 5404],
+  ["one whose objective is multiplied out", "bilevel", 7061],
 ])("%s is solved alike", async (_, kind, seed) => expect(await isSolvedAlike(kind, seed)).toBe(true));
+
+test("curvature that overflows in the search for a point is no error, and yields no point", async () => {
+  const random = createRandom(5094);
+  const problem = randomProblem("convex formulas", random);
+  const { status } = await solve(modelOf(problem, randomStyle(problem, random)));
+  expect(["infeasible", "unknown"]).toContain(status);
+});

@@ -57,6 +57,8 @@ export function convexify(H: DenseMatrix, point: Point, active: ActiveSet | unde
     ...scaled,
     data: scaled.data.map((entry, k) => entry + sigma * normals.data[k]),
   });
+  // Curvature that overflows tells nothing, so the radius alone limits the step.
+  if (!stiffened(1).data.every(Number.isFinite)) return { B: zeros(n, n) };
   const enough = [3, 100, 1e4].find((sigma) => active && isSemidefinite(stiffened(sigma), stop));
   const sigma = enough ?? 10;
   const B = enough ? stiffened(sigma) : reflected(stiffened(sigma), stop);
