@@ -53,6 +53,7 @@ test.each([
   ["a weak force some way along a ray", "two-stage", 701791, { shift: "whole" }],
   ["constant maps in unlike units", "two-stage", 92, { shift: "none", isScaled: true }],
   ["a variable that only a row links", "two-stage", 987, { shift: "none", isScaled: true }],
+  ["rounding that looks like a force against a ray", "two-stage", 1003331, { shift: "fractional", isScaled: true }],
   ["the bias of the path", "newton", 17, { shift: "whole" }],
   ["a map that steepens", "newton", 70, { shift: "whole", isCubic: true }],
   ["a variable that nothing involves", "newton", 77, { shift: "none", isScaled: true, isCubic: true }],
@@ -68,6 +69,19 @@ test.each([
   [1408, "whole"],
 ])("a point that only ran far away is not optimal (%d)", async (seed, shift) => {
   expect(await concludes("newton", seed, { shift, isScaled: shift === "whole" })).toBe(false);
+});
+
+test.each([
+  ["a ray that a weak force bars", "two-stage", 702495, { shift: "fractional", isScaled: true }],
+  ["a weak force along a flat direction", "two-stage", 901334, { shift: "whole" }],
+  ["a selection that runs along a row", "two-stage", 1003387, { shift: "fractional", isScaled: true }],
+  ["a constant force beside a far stronger one", "newton", 740106, { shift: "whole", isCubic: true }],
+  ["a ray along which prices grow", "newton", 530286, { shift: "whole" }],
+  ["such a ray in unlike units", "newton", 530286, { shift: "fractional", isScaled: true }],
+  ["a point that ran off and kept its origin", "newton", 2030536, { shift: "whole" }],
+  ["a weak force in a steep valley", "newton", 740080, { shift: "whole", isCubic: true }],
+])("%s leads to no false claim", async (_, solver, seed, how) => {
+  await concludes(solver, seed, how);
 });
 
 const far = 1e8 + 0.1;

@@ -5,6 +5,7 @@ import { isSolved, tolerances } from "../methods/report.js";
 import { type Context, counted, type Setup, setUp } from "../methods/setup.js";
 import { ontoRows } from "../problem/feasibility.js";
 import type { NestedVi, NestedViFields, NestedViResiduals } from "../problem/kind.js";
+import { isInDoubt } from "./doubt.js";
 import { type Frame, UnitFinder } from "./estimate.js";
 import { ALIKE, areAlike, forceFactor, magnified, restored, sizeIn, type View, viewIn } from "./view.js";
 
@@ -63,6 +64,10 @@ export function* inBalancedUnits(
     // A variable with a weak force is small in the operator's units, so it needs more digits.
     const gap = finder.favoursOperator && !view.origin ? context.gap / 100 : context.gap;
     const answer: Answer<NestedViFields> = yield* runIn(view, problem, { ...context, gap }, method);
+    if (answer.status === "unbounded" && !answer.x) {
+      const inside = restored(view, problem, view.setup.start);
+      if (isInDoubt("no equilibrium", problem, view, inside, context)) return doubted ?? { status: "unknown", stats };
+    }
     if (!answer.x || !answer.residuals) return answer.status === "unknown" && doubted ? doubted : answer;
     const best: Answer<NestedViFields> = { ...answer, status: "feasible", assumptions: undefined, warnings: undefined };
     doubted = best;
@@ -95,9 +100,14 @@ export function* inBalancedUnits(
       residuals = worse(residuals, forcesLeft(measured, size, view, firstMoved));
 
     const isSame = isCentered && areAlike(view, next, x);
-    if (answer.status === "unbounded" && isSame && residuals.lower <= tolerances(context).lower)
+    if (answer.status === "unbounded" && isSame && residuals.lower <= tolerances(context).lower) {
+      if (isInDoubt("no best", problem, next, x, context)) return { ...best, residuals, stats };
       return { status: answer.status, warnings: answer.warnings, stats };
+    }
     if (isSolved(context, problem, residuals) && !finder.hasFailed) {
+      // Residuals hide a weak force at a point that is remote, or further out than expected.
+      if ((view.origin || next.origin || growth > 2) && isInDoubt("optimal", problem, next, x, context))
+        return { ...best, residuals, stats };
       return { ...answer, status: "optimal", assumptions: view.setup.assumptions, residuals, stats };
     }
     if (pass === MOST_PASSES || (isSame && (!isOptimal || growth > FAR))) return { ...best, residuals, stats };
