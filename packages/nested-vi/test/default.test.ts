@@ -8,7 +8,7 @@ import { Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { planted } from "./planted.js";
 
-const runs = Number(process.env.FUZZ_RUNS ?? 25);
+const runs = 25 * Number(process.env.INFIMUM_ROUNDS ?? 1);
 const optimizer = createOptimizer({ plugins: [nestedVi()] });
 
 function expectAt(result, solution, tolerance = 1e-6) {

@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { degenerate, disguised, errorOf } from "./disguises.js";
 
 const optimizer = createOptimizer({ plugins: [nestedVi()] });
-const runs = Number(process.env.FUZZ_RUNS ?? 25);
+const runs = 25 * Number(process.env.INFIMUM_ROUNDS ?? 1);
 
 /** Fails on a wrong status or point, and tells whether the right one was reached. */
 async function concludes(solver, seed, { shift, isScaled = false, isCubic = false, isModel = false }) {

@@ -1,5 +1,5 @@
 import { type Answer, defineSolver, type Run, type SettingValues, settingsOf } from "@infimum/core";
-import { addScaled, isSparse, type Matrix, maxAbs, norm2, scaled } from "@infimum/linalg";
+import { addScaled, type Matrix, maxAbs, norm2, scaled, scaledMatrix } from "@infimum/linalg";
 import { better, type Inequality, type Iterate, measure } from "../monotone/inequality.js";
 import { Lift } from "../monotone/lift.js";
 import { dampingFor, solveMonotone } from "../monotone/solve.js";
@@ -223,13 +223,9 @@ function normalized(g: ConvexConstraint, x: Float64Array): ConvexConstraint {
   const estimate = Math.sqrt(Math.max(norm2(here) ** 2 - 2 * (curvature || 0) * g.value(x), 1e-6 * norm2(here) ** 2));
   const factor = estimate > 0 && estimate < Infinity ? 1 / estimate : 1;
   const { hessian } = g;
-  const times = (matrix: Matrix): Matrix =>
-    isSparse(matrix)
-      ? { ...matrix, values: scaled(factor, matrix.values) }
-      : { ...matrix, data: scaled(factor, matrix.data) };
   return {
     value: (point: Float64Array): number => factor * g.value(point),
     gradient: (point: Float64Array, out: Float64Array): Float64Array => scaled(factor, g.gradient(point, out), out),
-    hessian: hessian && ((point: Float64Array): Matrix => times(hessian(point))),
+    hessian: hessian && ((point: Float64Array): Matrix => scaledMatrix(factor, hessian(point))),
   };
 }
