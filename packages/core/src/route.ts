@@ -33,6 +33,12 @@ export function firstStage(registry: Preparing, problem: Problem): Stage {
 /** Every route, best first, with the refusals met on the way. Lazy, so that solving stops at the first. */
 export function* candidates(registry: Preparing, given: Stage[], wanted?: string): Generator<Route | Declined> {
   const stages = presolved(registry, given);
+  yield* routesFrom(registry, stages, wanted);
+  // A presolve must not keep a problem from the solver that its caller named.
+  if (wanted !== undefined && stages.length > given.length) yield* routesFrom(registry, given, wanted);
+}
+
+function* routesFrom(registry: Preparing, stages: Stage[], wanted?: string): Generator<Route | Declined> {
   const { kind, prepared } = stages[stages.length - 1];
   for (const solver of registry.solvers) {
     if (solver.kind.name !== kind.name || (wanted !== undefined && !isNamed(solver, wanted))) continue;

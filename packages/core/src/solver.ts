@@ -76,7 +76,7 @@ export interface Recognition<Fields = object, Inner = object> {
 
 /**
  * Finds one kind's structure in a problem of another kind, most often in a model. One from a kind to itself is a
- * presolve: unless it declines, the kind's solvers see only the problem that it returns.
+ * presolve: the kind's solvers get the problem that it returns. A named solver that declines that is offered the original.
  */
 export interface Recognizer<Prepared = unknown, Fields extends object = object, Inner extends object = object> {
   readonly name: string;

@@ -240,3 +240,14 @@ test("a time limit reaches the preparation of a restated problem", async () => {
     stoppedBy: "time-limit",
   });
 });
+
+test("a named solver that declines a presolved problem is offered the original", async () => {
+  const recognize = () => ({ problem: { ...problem, isChanged: true }, restore: (answer) => answer });
+  const choosy = { ...answering({ status: "optimal", x: [1] }), supports: ({ isChanged }) => !isChanged || "changed" };
+  const plugin = {
+    name: "test",
+    solvers: [choosy],
+    recognizers: [{ name: "test/change", from: kind, to: kind, recognize }],
+  };
+  expect((await createOptimizer({ plugins: [plugin] }).solve(problem, { solver: "solver" })).x).toEqual([1]);
+});

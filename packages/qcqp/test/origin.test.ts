@@ -61,3 +61,14 @@ test("the evidence of a moved problem is in the caller's coordinates", async () 
   expect(Math.abs(curve.origin[0] - 1e4)).toBeLessThan(1.001);
   expect(optimizer.explain(problem).structure).toHaveLength(1);
 });
+
+test("a far circle stays an equality, which the methods for quadrics need", async () => {
+  const circle = { quadratic: identity, linear: [-600, -800], lower: 25 - 250_000, upper: 25 - 250_000 };
+  const typed = await solveQcqp({ objective: { quadratic: identity }, constraints: [circle] }, { solver: "quadrics" });
+  const subjectTo = ["(x - 300)^2 + (y - 400)^2 == 25"];
+  const written = await solveModel(
+    { variables: { x: {}, y: {} }, minimize: "x^2 + y^2", subjectTo },
+    { solver: "quadrics" },
+  );
+  for (const { objective } of [typed, written]) expect(objective).toBeCloseTo(495 ** 2, 4);
+});

@@ -3,6 +3,7 @@ import { clamped, type QuadraticFunction, quadraticTerms, quadraticValue } from 
 import type { Answer, Recognition, Recognizer } from "@infimum/core";
 import { addScaled, multiplyMagnitudes, multiplyVector } from "@infimum/linalg";
 import { type Qcqp, type QcqpFields, type QcqpProblem, type QuadraticConstraint, qcqpKind } from "../problem.js";
+import { separateQuadrics } from "../projection/product.js";
 import { farOrigin } from "./find.js";
 
 /** Moved sides give way by this share of the terms that cancelled, or rounding could make them contradict each other. */
@@ -42,6 +43,8 @@ export function move(problem: Qcqp, origin: Float64Array, functions: MovedFuncti
 
 function moved(problem: Qcqp, origin: Float64Array, [objective, ...functions]: MovedFunction[]): Qcqp {
   const { matrix, lower, upper } = problem.rows;
+  // Equalities on separate variables cannot contradict each other, and their own methods take no ranges.
+  const areQuadrics = typeof separateQuadrics(problem) !== "string";
   const [levels, sizes] = [multiplyVector(matrix, origin), multiplyMagnitudes(matrix, origin)];
   return {
     ...problem,
@@ -53,7 +56,7 @@ function moved(problem: Qcqp, origin: Float64Array, [objective, ...functions]: M
       upper: upper.map((side, i) => side - levels[i] + ROUNDING * sizes[i]),
     },
     objective: { quadratic: objective.quadratic, linear: objective.linear, constant: objective.constant },
-    constraints: functions.map((g, i) => between(g, problem.constraints[i])),
+    constraints: functions.map((g, i) => between(g, problem.constraints[i], areQuadrics ? 0 : ROUNDING * g.terms)),
   };
 }
 
@@ -70,12 +73,13 @@ function movedBack(problem: Qcqp, origin: Float64Array, answer: Answer<QcqpField
 
 /** Violations are relative to the sides, so those take in the constant only where that makes them smaller. */
 function between(
-  { quadratic, linear, constant, terms }: MovedFunction,
+  { quadratic, linear, constant }: QuadraticFunction,
   sides: QuadraticConstraint,
+  room: number,
 ): QuadraticConstraint {
   const side = sides.upper < Infinity ? sides.upper : sides.lower;
   const taken = Math.abs(side - constant) < Math.abs(side) ? constant : 0;
-  const [lower, upper] = [sides.lower - taken - ROUNDING * terms, sides.upper - taken + ROUNDING * terms];
+  const [lower, upper] = [sides.lower - taken - room, sides.upper - taken + room];
   return { quadratic, linear, constant: constant - taken, lower, upper };
 }
 
