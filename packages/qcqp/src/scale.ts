@@ -1,15 +1,9 @@
-import {
-  clamped,
-  functionScale,
-  type LinearFunction,
-  type QuadraticFunction,
-  quadraticTerms,
-  type Rows,
-} from "@infimum/convex";
-import { addScaled, forEachEntry, multiplyVector } from "@infimum/linalg";
+import { clamped, functionScale, type LinearFunction, type QuadraticFunction, type Rows } from "@infimum/convex";
+import { addScaled, forEachEntry } from "@infimum/linalg";
 import { derivedBox } from "./derived-box.js";
 import { type Box, clamp } from "./global/program.js";
 import { diagonalOf } from "./one-constraint/shift.js";
+import { movedFunction } from "./origin/function.js";
 import type { Qcqp } from "./problem.js";
 
 /** A variable that the constraints hold this near to zero is pinned there, which says nothing of its units. */
@@ -23,13 +17,11 @@ const LEAST_SHARE = 1e-7;
 
 /** The size of the objective's largest term, measured from the point of the box that is nearest to zero. */
 export function objectiveScale(problem: Qcqp): number {
-  const { objective } = problem;
   const { lower, upper } = likelyBox(problem);
   const origin = clamped({ lower, upper }, []);
-  const linear = addScaled(objective.linear, 2, multiplyVector(objective.quadratic, origin));
+  const objective = movedFunction(problem.objective, origin);
   const moved = { lower: addScaled(lower, -1, origin), upper: addScaled(upper, -1, origin) };
-  const cancelled = origin.some(Boolean) ? quadraticTerms({ ...objective, constant: 0 }, origin) : 0;
-  return Math.max(functionScale({ ...objective, linear }, moved), LEAST_SHARE * cancelled);
+  return Math.max(functionScale(objective, moved), LEAST_SHARE * objective.terms);
 }
 
 /** Bounds that are missing, or far too wide, give way to derived ones, or to the likely sizes of the variables. */

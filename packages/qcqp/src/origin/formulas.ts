@@ -3,7 +3,8 @@ import { dot } from "@infimum/linalg";
 import { differentiable, type Expression, measuredFrom, quadraticConstraint, termsOf } from "@infimum/model";
 import type { Qcqp, QuadraticConstraint } from "../problem.js";
 import { farOrigin } from "./find.js";
-import { type Move, type MovedFunction, move } from "./move.js";
+import type { MovedFunction } from "./function.js";
+import { type Move, move } from "./move.js";
 
 /** A formula in differences places a range nearly as well as its numbers do. */
 const RESOLUTION = 1e-10;

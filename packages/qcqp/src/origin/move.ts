@@ -1,21 +1,17 @@
 // Tolerances grow with the terms of a function. Far from the origin those cancel, and dwarf what the function does.
-import { clamped, type QuadraticFunction, quadraticTerms, quadraticValue } from "@infimum/convex";
+import { clamped, type QuadraticFunction } from "@infimum/convex";
 import type { Answer, Recognition, Recognizer } from "@infimum/core";
 import { addScaled, multiplyMagnitudes, multiplyVector } from "@infimum/linalg";
 import { type Qcqp, type QcqpFields, type QcqpProblem, type QuadraticConstraint, qcqpKind } from "../problem.js";
 import { separateQuadrics } from "../projection/product.js";
 import { farOrigin } from "./find.js";
+import { type MovedFunction, movedFunction } from "./function.js";
 
 /** Moved sides give way by this share of the terms that cancelled, or rounding could make them contradict each other. */
 const ROUNDING = 2 * Number.EPSILON;
 
 /** Coefficients place a quadric no better than the square root of their rounding. */
 const RESOLUTION = 1e-6;
-
-/** A function of x − origin, and the total size of the terms that were summed to get its constant. */
-export interface MovedFunction extends QuadraticFunction {
-  readonly terms: number;
-}
 
 export interface Move extends Recognition<QcqpFields, QcqpFields> {
   readonly problem: QcqpProblem;
@@ -81,13 +77,4 @@ function between(
   const taken = Math.abs(side - constant) < Math.abs(side) ? constant : 0;
   const [lower, upper] = [sides.lower - taken - room, sides.upper - taken + room];
   return { quadratic, linear, constant: constant - taken, lower, upper };
-}
-
-function movedFunction(f: QuadraticFunction, origin: Float64Array): MovedFunction {
-  return {
-    quadratic: f.quadratic,
-    linear: addScaled(f.linear, 2, multiplyVector(f.quadratic, origin)),
-    constant: quadraticValue(f, origin),
-    terms: quadraticTerms(f, origin) - Math.abs(f.constant),
-  };
 }
