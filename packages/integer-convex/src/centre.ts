@@ -1,10 +1,12 @@
 import { estimateCentre, type Polyhedron } from "@infimum/convex";
-import { addScaled, forEachEntry } from "@infimum/linalg";
-import { type Expression, type LinearRows, linearRows, sum, termsOf, topologicalOrder } from "@infimum/model";
+import { addScaled, forEachEntry, multiplyMagnitudes, multiplyVector } from "@infimum/linalg";
+import { type Expression, type LinearRows, linearRows, measuredFrom, sum, termsOf } from "@infimum/model";
 import { affineParts } from "./functions/piece.js";
 
 /** A constant beyond this may tell where a variable lies, and not how far it has to move. */
 const FAR = 256;
+/** A constant that a shift cancels to this share of their sizes only told the place. */
+const NEGLIGIBLE = 1 / (2 * FAR);
 
 /** A guess at where a problem lives. */
 export interface Centre {
@@ -30,34 +32,17 @@ export function centreOf(region: Polyhedron, formulas: readonly Expression[]): C
   return { point, shift: point.map((value, j) => (isFar(j) ? value : 0)) };
 }
 
-/** A constant plus the terms that a shift adds to it. Zero if they nearly cancel, since it then only told the place. */
-function remainder(constant: number, added: readonly number[]): number {
-  const total = added.reduce((a, b) => a + b, constant);
-  return added.some((term) => Math.abs(term) > FAR * Math.abs(total)) ? 0 : total;
-}
-
-/** The formula in the variables less their shift. It is good only for judging sizes, since some constants are dropped. */
-export function shiftedFormula(formula: Expression, shift: Float64Array): Expression {
-  const moved = new Map<Expression, Expression>();
-  const move = (expression: Expression): Expression => {
-    const { terms, weights, constant } = termsOf(expression);
-    const added = terms.map((term, k) => (term.op === "variable" ? weights[k] * shift[term.index] : 0));
-    return sum([...terms.map((term) => moved.get(term) ?? term), remainder(constant, added)], [...weights, 1]);
-  };
-  for (const node of topologicalOrder([formula])) {
-    if (node.op !== "sum" && node.op !== "variable") moved.set(node, { ...node, args: node.args.map(move) });
-  }
-  return move(formula);
-}
-
-/** The same for bounds and rows. */
-export function shiftedRegion(region: Polyhedron, shift: Float64Array): Polyhedron {
-  const { matrix, lower, upper } = region.rows;
-  const added = Array.from(lower, (): number[] => []);
-  forEachEntry(matrix, (i, j, value) => {
-    added[i].push(-value * shift[j]);
-  });
-  const move = (limit: number, i: number): number => remainder(limit, added[i]);
-  const rows = { matrix, lower: lower.map(move), upper: upper.map(move) };
-  return { ...region, lower: addScaled(region.lower, -1, shift), upper: addScaled(region.upper, -1, shift), rows };
+/** The formulas and the region less the shift. They are good only for judging sizes, since some constants are dropped. */
+export function aboutCentre(
+  { shift }: Centre,
+  region: Polyhedron,
+  formulas: readonly Expression[],
+): [Polyhedron, Expression[]] {
+  const { matrix } = region.rows;
+  const [levels, sizes] = [multiplyVector(matrix, shift), multiplyMagnitudes(matrix, shift)];
+  const move = (side: number, i: number): number =>
+    Math.abs(side - levels[i]) < NEGLIGIBLE * (Math.abs(side) + sizes[i]) ? 0 : side - levels[i];
+  const rows = { matrix, lower: region.rows.lower.map(move), upper: region.rows.upper.map(move) };
+  const [lower, upper] = [region.lower, region.upper].map((sides) => addScaled(sides, -1, shift));
+  return [{ ...region, lower, upper, rows }, measuredFrom(shift, formulas, { negligible: NEGLIGIBLE })];
 }

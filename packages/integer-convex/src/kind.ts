@@ -12,6 +12,7 @@ import {
   type Answer,
   type Check,
   InvalidProblemError,
+  type PrepareContext,
   type ProblemKind,
   requireKeys,
   type Sense,
@@ -30,7 +31,7 @@ import {
   sum,
   termsOf,
 } from "@infimum/model";
-import { type Centre, centreOf, shiftedFormula, shiftedRegion } from "./centre.js";
+import { aboutCentre, type Centre, centreOf } from "./centre.js";
 import { domainOf } from "./functions/domain.js";
 import { callbackPiece } from "./functions/piece.js";
 import { type Given, isCallbacks, readFormula, readFunction } from "./functions/read.js";
@@ -80,7 +81,7 @@ interface Side {
   readonly path: string;
 }
 
-function prepare(input: IntegerConvexProblem): ConvexProgram {
+function prepare(input: IntegerConvexProblem, { throwIfStopped }: PrepareContext): ConvexProgram {
   requireKeys(input, ["kind", "objective", "constraints", "sense", "size", "start", "assume", ...polyhedronKeys], "");
   const { assume } = input;
   if (assume !== undefined && !["convex", "pseudoconvex", "quasiconvex"].includes(assume)) {
@@ -124,7 +125,7 @@ function prepare(input: IntegerConvexProblem): ConvexProgram {
   const located = once(() => centreOf(region, formulas));
   const centre = (): Float64Array | undefined => located()?.point;
   const isSized = !isEmpty && region.integer.includes(0);
-  const units = isSized ? unitsFor(region, goal, curved, located()) : region.lower.map(() => 1);
+  const units = isSized ? unitsFor(region, goal, curved, located(), throwIfStopped) : region.lower.map(() => 1);
   const site = { ...region, units, centre };
   const objective = toSum(goal, site, trusted);
   const constraints = curved
@@ -145,16 +146,17 @@ function once<Value>(compute: () => Value): () => Value {
 }
 
 /** Sizes are judged from the centre, or a variable that lies far away would be taken for a large one. */
-function unitsFor(region: Polyhedron, goal: Side, curved: readonly Side[], centre: Centre | undefined): Float64Array {
-  const formulaOf = ({ f, limit }: Side): Expression[] => {
-    if (isCallbacks(f)) return [];
-    return [centre ? shiftedFormula(sum([f, -limit]), centre.shift) : sum([f, -limit])];
-  };
-  const { units } = estimateSizes({
-    ...(centre ? shiftedRegion(region, centre.shift) : region),
-    objectives: formulaOf(goal),
-    constraints: curved.flatMap(formulaOf).map((expression) => ({ expression, lower: 0, upper: 0 })),
-  });
+function unitsFor(
+  region: Polyhedron,
+  goal: Side,
+  curved: readonly Side[],
+  centre?: Centre,
+  poll?: () => void,
+): Float64Array {
+  const given = [goal, ...curved].map(({ f, limit }) => (isCallbacks(f) ? 0 : sum([f, -limit])));
+  const [near, [objective, ...bodies]] = centre ? aboutCentre(centre, region, given) : [region, given];
+  const constraints = bodies.map((expression) => ({ expression, lower: 0, upper: 0 }));
+  const { units } = estimateSizes({ ...near, objectives: [objective], constraints }, { poll });
   // Too large a unit would hide a variable that only a callback knows to be small.
   return [goal, ...curved].some(({ f }) => isCallbacks(f)) ? units.map((unit) => Math.min(1, unit)) : units;
 }

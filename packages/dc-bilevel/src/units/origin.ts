@@ -1,6 +1,6 @@
 import { clamped } from "@infimum/convex";
-import { addScaled, forEachEntry } from "@infimum/linalg";
-import { type Expression, measuredFrom, product, splitQuadratic, sum, variable } from "@infimum/model";
+import { addScaled } from "@infimum/linalg";
+import { type Expression, measuredFrom } from "@infimum/model";
 import { type Statement, withFormulas } from "../bilevel/statement.js";
 import { absorbed, type Bounds, copyOf } from "../formulas/program.js";
 
@@ -30,23 +30,11 @@ export function farOrigin(statement: Statement): Float64Array {
 
 /** The same problem in x − origin. */
 export function movedTo(origin: Float64Array, statement: Statement): Statement {
-  const moved = (formulas: Expression[]): Expression[] =>
-    measuredFrom(origin, formulas).map((formula) => collected(formula, origin.length));
+  // Moved, a quadratic that was written out has large terms that cancel, and they would be taken for its size.
+  const moved = (formulas: Expression[]): Expression[] => measuredFrom(origin, formulas, { expand: true });
   const [lower, upper, start] = [statement.lower, statement.upper, statement.start].map((x) =>
     addScaled(x, -1, origin),
   );
   const followers = statement.followers.map((follower) => withFormulas(follower, moved));
   return { ...withFormulas(statement, moved), lower, upper, start, followers };
-}
-
-/** Moved, a quadratic that was written out has large terms that cancel, and they would be taken for its size. */
-function collected(formula: Expression, size: number): Expression {
-  const { form, rest } = splitQuadratic(formula, size, "all");
-  if (form === undefined) return formula;
-  const variables = Array.from(form.linear, (_, j) => variable(j));
-  const terms = [rest, form.constant, sum(variables, form.linear)];
-  forEachEntry(form.quadratic, (i, j, value) => {
-    if (i <= j) terms.push(product(i === j ? value : 2 * value, product(variables[i], variables[j])));
-  });
-  return sum(terms);
 }

@@ -8,8 +8,8 @@ import { workshopOf } from "./job.js";
 const ALIKE = 30;
 
 /** Formulas tell where their front lies and how large it is. With callbacks, too little is known to go by. */
-export function firstBox(problem: Multiobjective, settings: StartBoxSettings): StartBox {
-  const { bounds, frame } = workshopOf(problem);
+export function firstBox(problem: Multiobjective, settings: StartBoxSettings, poll: () => void): StartBox {
+  const { bounds, frame } = workshopOf(problem, poll);
   const hasCallbacks = problem.goals.some(({ calls }) => calls.length > 0);
   return startBoxOf(problem, bounds, settings, hasCallbacks ? undefined : frame);
 }
@@ -18,10 +18,15 @@ export function firstBox(problem: Multiobjective, settings: StartBoxSettings): S
  * Boxes to try when the search in `first` went badly, since units that are far off can hide a whole front: around a
  * point that it `reached`, in the frame of the formulas, and in none. Each differs much from those before it.
  */
-export function otherBoxes(problem: Multiobjective, first: StartBox, reached: Float64Array | undefined): StartBox[] {
+export function otherBoxes(
+  problem: Multiobjective,
+  first: StartBox,
+  reached: Float64Array | undefined,
+  poll: () => void,
+): StartBox[] {
   const { bounds, frame, program } = workshopOf(problem);
   const around = (start: Float64Array): StartBox[] =>
-    [frameAt(start, program, bounds).units, start.map((at) => Math.max(1, Math.abs(at)))].map((units) => {
+    [frameAt(start, program, bounds, poll).units, start.map((at) => Math.max(1, Math.abs(at)))].map((units) => {
       const [startLower, startUpper] = [-2, 2].map((reach) => Array.from(addScaled(start, reach, units)));
       return startBoxOf({ ...problem, start }, bounds, { startLower, startUpper });
     });

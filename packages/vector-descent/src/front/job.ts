@@ -51,7 +51,8 @@ interface Workshop {
 
 const workshops = new WeakMap<Multiobjective, Workshop>();
 
-export function workshopOf(problem: Multiobjective): Workshop {
+/** The first call for a problem does the work, so it should `poll`. */
+export function workshopOf(problem: Multiobjective, poll?: () => void): Workshop {
   const known = workshops.get(problem);
   if (known) return known;
   const { size, goals, smooth, constraints, region, prox } = problem;
@@ -59,7 +60,7 @@ export function workshopOf(problem: Multiobjective): Workshop {
   const terms = proximalTermsOf({ ...problem, region: plain.region });
   const implied = tightenedBounds(plain.region);
   const bounds = implied.lower.some((low, j) => low > implied.upper[j]) ? plain.region : implied;
-  const frame = frameOf(plain, bounds);
+  const frame = frameOf(plain, bounds, poll);
   const centred = (functions: readonly Scalar[]): Scalar[] =>
     functions.map(({ formula, calls }) => ({ formula: centredOn(frame.origin, formula), calls }));
   const composite = terms && { smooth, terms };
@@ -73,7 +74,7 @@ export function workshopOf(problem: Multiobjective): Workshop {
 const PREPARATION = { tolerance: 10, steps: 25 };
 
 export function* runJob(problem: Multiobjective, job: Job, poll: () => void): Task<JobResult> {
-  const workshop = workshopOf(problem);
+  const workshop = workshopOf(problem, poll);
   const { aims, units } = job;
   const meter = createMeter(poll);
   let start = yield* chooseStart(workshop, job, meter);

@@ -54,7 +54,7 @@ export const front = defineSolver({
     const { points, tolerance, robust } = chosen;
     const meter = createMeter(context.throwIfStopped);
     if (isEmpty(problem, meter.poll)) return { status: "infeasible" };
-    const box = firstBox(problem, chosen);
+    const box = firstBox(problem, chosen, meter.poll);
     const begin = (within: StartBox): Search => {
       const survey = new Survey(problem, within, tolerance, context.random, meter);
       const inSets = problem.isRobust && survey.width > 1 && robust === "sets";
@@ -85,7 +85,7 @@ export const front = defineSolver({
       yield* complete(shown);
       const { archive, runaway } = shown.survey;
       for (const other of isDoubtful(shown.survey)
-        ? otherBoxes(problem, box, (archive.members[0] ?? runaway)?.x)
+        ? otherBoxes(problem, box, (archive.members[0] ?? runaway)?.x, meter.poll)
         : []) {
         const search = begin(other);
         yield* complete(search);

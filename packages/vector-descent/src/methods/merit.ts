@@ -22,11 +22,11 @@ const MOST_PASSES = 4;
 const RESOLVED = 1e-3;
 
 /** The goals and the limits at the problem's start, which must be a feasible point. */
-function valuesAtStart(problem: Multiobjective, tolerance: number): Float64Array {
+function valuesAtStart(problem: Multiobjective, tolerance: number, poll: () => void): Float64Array {
   const { start, region, goals } = problem;
   const refuse = (message: string): InvalidProblemError => InvalidProblemError.at("start", "invalid-value", message);
   if (!allFinite(start)) throw refuse("The merit is that of the start, so every variable needs one.");
-  const values = workshopOf(problem).solver.evaluator.values(start);
+  const values = workshopOf(problem, poll).solver.evaluator.values(start);
   if (!allFinite(values)) throw refuse("An objective or a constraint is not finite at the start.");
   const violation = Math.max(checkPolyhedron(region, start).violation, largest(values.subarray(goals.length)));
   if (violation > tolerance) throw refuse(`The start violates a constraint by ${violation.toExponential(1)}.`);
@@ -48,7 +48,7 @@ export const merit = defineSolver({
     const { start, region, cone, size, log } = problem;
     const { interior } = cone;
     const meter = createMeter(context.throwIfStopped);
-    const levels = valuesAtStart(problem, context.feasibilityTolerance).slice(0, interior.length);
+    const levels = valuesAtStart(problem, context.feasibilityTolerance, meter.poll).slice(0, interior.length);
     let best: Found = { x: start, goals: levels, isCritical: false, readings: log.readingsAt(start) };
     let [gain, isUnbounded] = [0, false];
     const answer = (): ReturnType<typeof frontAnswer> => ({ ...frontAnswer(problem, [best], meter), merit: gain });
