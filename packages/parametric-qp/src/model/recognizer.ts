@@ -2,6 +2,7 @@ import { type Answer, type InfimumError, InvalidProblemError, type Recognition, 
 import { type CompiledModel, type Constraint, type ModelFields, modelKind, type Path } from "@infimum/model";
 import { type ParametricQpFields, parametricQpKind } from "../problem.js";
 import { parameterConstraintsBlock, parametersBlock, problemOf, scalarizationBlock } from "./blocks.js";
+import { withWrittenObjectives } from "./written.js";
 
 export const blocks = [parametersBlock, parameterConstraintsBlock, scalarizationBlock];
 
@@ -20,10 +21,10 @@ export const parametricModel: Recognizer<CompiledModel, ModelFields, ParametricQ
     );
     return {
       problem: found.problem,
-      restore: (answer: Answer<ParametricQpFields>): Answer<ModelFields> => ({
-        ...answer,
-        solution: answer.solution && { ...answer.solution, variables },
-      }),
+      restore: (answer: Answer<ParametricQpFields>): Answer<ModelFields> => {
+        const named = { ...answer, solution: answer.solution && { ...answer.solution, variables } };
+        return { ...withWrittenObjectives(named, model, found.problem) };
+      },
       restoreError(error: InfimumError): InfimumError {
         if (!(error instanceof InvalidProblemError) || error.location) return error;
         const { code, reason, witness } = error;

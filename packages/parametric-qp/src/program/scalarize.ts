@@ -14,6 +14,8 @@ interface OpenRange {
 export interface Scalarized {
   readonly program: Program;
   readonly open: readonly OpenRange[];
+  /** The objectives in the sum that is optimized. All but the last have a weight, and those are the first new parameters. */
+  readonly optimized: readonly number[];
 }
 
 /** Objectives under one weighted sum. The weights are `prefix` and an objective's index; the last is what is left of 1. */
@@ -77,7 +79,11 @@ export function scalarize(base: Program, scalarization: ParametricScalarization)
   const matrix = simplices.map((columns) => parameters.map((_, k) => Number(columns.includes(k))));
   const parameterRows = stackRows(base.parameterRows, toRows({ matrix, upper: 1 }, parameters.length, "scalarization"));
   const constraints = [...base.constraints, ...limits];
-  return { program: { ...base, parameters, parameterRows, objective, constraints }, open };
+  return {
+    program: { ...base, parameters, parameterRows, objective, constraints },
+    open,
+    optimized: optimized.members,
+  };
 }
 
 const OPTIONS: Record<ParametricScalarization["method"], readonly string[]> = {

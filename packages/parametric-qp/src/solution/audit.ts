@@ -3,8 +3,9 @@ import type { Vector } from "@infimum/linalg";
 import { solveDirectly } from "../point/direct.js";
 import type { ParametricQpFields, PreparedProblem } from "../problem.js";
 import { checkPoint, type Program } from "../program/program.js";
-import { sizeAt, valueAt } from "../program/terms.js";
+import { sizeAt, type Term, valueAt } from "../program/terms.js";
 import { Atlas, type Reading } from "./atlas.js";
+import { runSteps } from "./steps.js";
 
 /** A further test of each sampled optimum, such as against a model's own formulas. */
 type PointCheck = (at: Vector, x: number[], program: Program) => Check;
@@ -45,14 +46,19 @@ export function auditSolution(
       checks.push({ violation: 1, worst: `its status, ${status},` });
     if (truth.x && x) {
       const best = valueAt(program.objective, at, truth.x);
-      const terms = 1e3 * sizeAt(program.objective, at, x);
-      // Measured against 1, any point of a small objective would pass.
-      const reach = x.map((entry) => Math.max(1, Math.abs(entry)));
-      const unit = Math.min(1, sizeAt(program.objective, at, reach) || 1);
-      for (const objective of [program.objective, atlas.program.objective]) {
-        const violation = excess(valueAt(objective, at, x) / unit, best / unit, best / unit, terms / unit);
-        checks.push({ violation, worst: "optimality" });
-      }
+      for (const objective of [program.objective, atlas.program.objective])
+        checks.push({
+          violation: miss(valueAt(objective, at, x), best, program.objective, at, x),
+          worst: "optimality",
+        });
+    }
+    if (x && atlas.saved.written) {
+      const values = runSteps(atlas.saved.written, at, x);
+      for (const [i, terms] of [program.objective, ...program.objectives].entries())
+        checks.push({
+          violation: miss(values[i], valueAt(terms, at, x), terms, at, x),
+          worst: "the written objective",
+        });
     }
     const { violation, worst } = worstOf(checks);
     return { violation, worst: `${worst} at ${parameters.map(({ name }, k) => `${name} = ${at[k]}`).join(", ")}` };
@@ -83,4 +89,12 @@ export function auditSolution(
       return reading ? compare(at, reading) : [];
     }),
   );
+}
+
+/** How far two values of a function near x differ, beyond its rounding. */
+function miss(value: number, expected: number, terms: readonly Term[], at: Vector, x: number[]): number {
+  // Measured against 1, any point of a small objective would pass.
+  const reach = x.map((entry) => Math.max(1, Math.abs(entry)));
+  const unit = Math.min(1, sizeAt(terms, at, reach) || 1);
+  return excess(value / unit, expected / unit, expected / unit, (1e3 * sizeAt(terms, at, x)) / unit);
 }

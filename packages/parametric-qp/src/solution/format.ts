@@ -5,6 +5,7 @@ import type { Basis, Certificate } from "../point/qp.js";
 import type { ParameterRange, ParametricQpInput, ParametricTermInput } from "../program/input.js";
 import type { Program } from "../program/program.js";
 import { isCurved, type Powers, type Term } from "../program/terms.js";
+import { isWellFormed, operationNames, type SavedObjectives } from "./steps.js";
 
 /** Raise it only for a change that an older reader would misread, and keep reading every earlier version. */
 export const FORMAT_VERSION = 1;
@@ -49,6 +50,8 @@ export interface SavedParametricSolution {
   readonly problem: ParametricQpInput;
   /** A model's names for the leading variables. A scalar has no size. */
   readonly variables?: { readonly name: string; readonly size?: number }[];
+  /** A model's objectives as written, if `problem`, which has them multiplied out, loses digits of their values. */
+  readonly written?: SavedObjectives;
   readonly cells: SavedCell[];
   readonly vertices?: SavedVertex[];
 }
@@ -205,16 +208,28 @@ export function validateSaved(saved: SavedParametricSolution, program: Program, 
     corners: only("simplices", list(index(saved.vertices?.length ?? 0)).check(z.minLength(1, "Expected a corner"))),
   });
   const variable = record({ name: z.string({ error: "Expected text" }), size: z.optional(index(program.size + 1, 1)) });
+  const inputs = program.size + count;
+  const place = index(inputs + (saved.written?.steps?.length ?? 0));
+  const written = record({
+    steps: list(record({ op: choice(["sum", ...operationNames]), of: list(place) })),
+    results: list(place).check(z.length(1 + program.objectives.length, "Expected one for each objective")),
+  });
   const outcome = record({
     layout: choice(["intervals", "polyhedra", "bases", "simplices"]),
     variables: z.optional(list(variable)),
+    written: z.optional(written),
     vertices: only("simplices", list(record({ at: point, x: z.nullable(x) }))),
     cells: list(cell),
   }).safeParse(saved);
   if (!outcome.success) {
     const [{ path, message }] = outcome.error.issues;
-    const place = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
-    throw unreadable(`solution${place}`, `${message}.`);
+    const keys = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
+    throw unreadable(`solution${keys}`, `${message}.`);
+  }
+  const broken = saved.written?.steps.findIndex((step, k) => !isWellFormed(step, inputs + k)) ?? -1;
+  if (broken >= 0) {
+    const message = "Expected earlier values as arguments, as many as the operation takes, and finite weights.";
+    throw unreadable(`solution.written.steps[${broken}]`, message);
   }
   const misplaced = saved.cells.findIndex(
     ({ interval }, k) =>

@@ -6,6 +6,7 @@ import { checkPoint } from "../program/program.js";
 import { type Parameter, valueAt } from "../program/terms.js";
 import { Atlas } from "./atlas.js";
 import { formulasOf, type ParametricFormulas } from "./formulas.js";
+import { runSteps } from "./steps.js";
 
 /** By name, where a list stands for `name[0]`, `name[1]`, …; or all values in the order of `parameters`. */
 export type ParameterValues = Readonly<Record<string, number | Vector>> | Vector;
@@ -56,14 +57,16 @@ export function openSolution(result: unknown): ParametricSolution {
     x: number[] | undefined,
     partial: Omit<ParametricEvaluation, "objective" | "x">,
   ): ParametricEvaluation => {
+    const written = x && saved.written && runSteps(saved.written, at, x);
     const evaluation: { -readonly [Key in keyof ParametricEvaluation]: ParametricEvaluation[Key] } = {
       status: partial.status,
-      objective: x ? valueAt(program.objective, at, x) + 0 : null,
+      objective: x ? (written?.[0] ?? valueAt(program.objective, at, x)) + 0 : null,
       x: x && size < x.length ? x.slice(0, size) : (x ?? null),
       region: partial.region,
       source: partial.source,
     };
-    if (x && program.objectives.length > 0) evaluation.objectives = program.objectives.map((f) => valueAt(f, at, x));
+    if (x && program.objectives.length > 0)
+      evaluation.objectives = written?.slice(1) ?? program.objectives.map((f) => valueAt(f, at, x));
     if (saved.variables) evaluation.values = x ? byName(saved.variables, x) : null;
     return evaluation;
   };
