@@ -2,6 +2,7 @@ import { createRandom } from "@infimum/core";
 import { asDense } from "@infimum/linalg";
 import {
   compileModel,
+  constraintChecker,
   createModel,
   curvatureOf,
   differentiable,
@@ -187,4 +188,17 @@ test("a sum or a product of 100,000 terms does not overflow the stack", () => {
   const model = compileModel(createModel({ variables: { x: { size: n } }, minimize }));
   expect(linearForm(model.objectives[0], n).linear.every((cost, k) => cost === k)).toBe(true);
   expect([...functionOf(Array(n).fill("x[0]").join("*")).gradient([1, 0], [1])]).toEqual([n, 0]);
+});
+
+test("a check excuses the rounding within a product, but not a steep or huge term", () => {
+  const violation = (constraint, point) => {
+    const { constraints } = compileModel(createModel({ variables: { x: {}, y: {} }, subjectTo: [constraint] }));
+    return constraintChecker(constraints)(point).violation;
+  };
+  // No double is nearer to the root than this.
+  const ring = "1e6*(x - 1e6)^2 - 3e6 = 0";
+  expect(violation(ring, [1e6 + Math.sqrt(3), 0])).toBe(0);
+  expect(violation(ring, [1e6 + Math.sqrt(3) + 1e-8, 0])).toBeGreaterThan(1e-2);
+  expect(violation("sqrt(x - 1) >= 0.5", [1, 0])).toBeCloseTo(0.5);
+  expect(violation("(x - y)^2 <= -1", [1e20 + 16_384, 1e20])).toBeGreaterThan(0.99);
 });

@@ -103,20 +103,27 @@ function stepExtreme({ args, values, partials }: Tape, i: number, op: number, fi
   values[i] = values[args[best]];
 }
 
-/** For each step, the total size of the terms that were added to get its value. Rounding errors scale with it. */
+/** Slopes misjudge an error that is not small beside the value, so rounding may explain a millionth of it at most. */
+const MOST_CARRIED = 2 ** 29;
+
+/**
+ * For each step, the total size of the terms that were added to get its value, those within its arguments included:
+ * (x − 1e6)² is as rough as x − 1e6. Rounding errors scale with it.
+ */
 export function termSizes({ ops, operands, starts, args, quadratics, values, partials }: Tape): Float64Array {
   const sizes = values.map(Math.abs);
   for (let i = 0; i < ops.length; i++) {
     const first = starts[i];
-    if (ops[i] === Op.sum) {
-      sizes[i] = Math.abs(operands[i]);
-      for (let e = first; e < starts[i + 1]; e++) sizes[i] += Math.abs(partials[e]) * sizes[args[e]];
-    } else if (ops[i] === Op.quadratic) {
+    let carried = 0;
+    for (let e = first; e < starts[i + 1]; e++) carried += Math.abs(partials[e]) * sizes[args[e]];
+    if (ops[i] === Op.quadratic) {
       sizes[i] = 0;
       forEachEntry(quadratics[operands[i]].matrix, (row, column, entry) => {
         sizes[i] += Math.abs(entry * values[args[first + row]] * values[args[first + column]]);
       });
     }
+    if (ops[i] === Op.sum) sizes[i] = Math.abs(operands[i]) + carried;
+    else if (carried > sizes[i]) sizes[i] = Math.min(carried, MOST_CARRIED * sizes[i]);
   }
   return sizes;
 }
