@@ -230,3 +230,16 @@ test("multipliers that were huge far away do not excuse a slope later", async ()
   });
   expect([status, objective]).toEqual(["optimal", expect.closeTo(53.87427, 4)]);
 });
+
+test("rounding in a move to another origin proves no contradiction", async () => {
+  const place = fc.integer({ min: 1e5, max: 1e7 }).map((tenths) => tenths / 10);
+  const property = fc.asyncProperty(place, place, async (a, b) => {
+    const result = await solve({
+      variables: xy,
+      minimize: `(x - ${a} - 1)^4 + (y - ${b})^4`,
+      subjectTo: [`0.1*x + 0.7*y = 0.1*${a} + 0.7*${b}`, `0.3*x + 2.1*y = 0.3*${a} + 2.1*${b}`, `x <= ${a}`],
+    });
+    expect(result).toMatchObject({ status: "optimal", objective: expect.closeTo(1, 6) });
+  });
+  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 20) });
+});

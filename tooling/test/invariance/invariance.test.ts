@@ -28,7 +28,6 @@ async function isSolvedAlike(kind, seed) {
 test.each(kindNames)("%s: a restated model has the same answer", async (kind) => {
   const unfinished = [];
   for (const seed of fc.sample(fc.nat(), 10)) if (!(await isSolvedAlike(kind, seed))) unfinished.push(seed);
-  // With weights of 1e6, the tolerance of a constraint can be finer than its rounding.
   expect(unfinished.length, `seeds ${unfinished}`).toBeLessThan(2);
 });
 
@@ -39,6 +38,11 @@ test.each([
   ["a convex objective with nothing to bound it", "convex quadratic", 73],
   ["a tiny objective that is steep where the search begins", "convex formulas", 163],
   ["an exponential that overflows everywhere near zero", "convex formulas", 208],
+  ["a tiny constraint that is multiplied out far from zero", "convex formulas", 802],
+  ["one that is written in differences, and never holds", "convex formulas", 2763],
+  ["a contradiction far from zero", "convex formulas", 440],
+  ["a huge constraint that is compared to zero", "convex formulas", 1969],
+  ["one that rounds within its products", "convex formulas", 1042],
   ["a follower far from the origin", "bilevel", 69],
   ["one that is tiny too, and bounded by rows", "bilevel", 587],
   ["one whose rows cancel at the ends of its ranges", "bilevel", 5404],

@@ -13,6 +13,9 @@ type Iterates = Generator<LocalOutcome, LocalOutcome>;
 /** One local solve from a start. Its outcomes are in the problem's own variables and constraints. */
 type Descent = (start: Float64Array) => Iterates;
 
+/** A few roundings of terms near 1. */
+const CLOSEST = 1e-15;
+
 export function descentFor(problem: Nonlinear, options: LocalOptions): Descent {
   const { formulation, program } = problem;
   if (!formulation) return (start: Float64Array): Iterates => sqpIterates(program, start, options);
@@ -40,8 +43,12 @@ export function descentFor(problem: Nonlinear, options: LocalOptions): Descent {
     const slack = outcome.slack + Math.max(0, objective - outcome.objective);
     return { ...restored, objective, violation, slack, status: isFeasible ? claim : "failed" };
   };
-  function* solve(solved: Formulation, start: Float64Array): Generator<LocalOutcome, [LocalOutcome, LocalOutcome]> {
-    const run = sqpIterates(solved === lifted ? liftedProgram : expressionProgram(solved, options), start, options);
+  function* solve(
+    solved: Formulation,
+    start: Float64Array,
+    aims = options,
+  ): Generator<LocalOutcome, [LocalOutcome, LocalOutcome]> {
+    const run = sqpIterates(solved === lifted ? liftedProgram : expressionProgram(solved, options), start, aims);
     for (;;) {
       const { done, value } = run.next();
       if (done) return [restore(solved, value), value];
@@ -53,6 +60,10 @@ export function descentFor(problem: Nonlinear, options: LocalOptions): Descent {
     let [outcome, raw] = yield* solve(lifted, lift(start));
     if (outcome.status === "undefined") {
       [outcome, raw] = yield* solve(lifted, lift(intoDomain(formulation, start, options)));
+    }
+    // A constraint that was scaled down must be met more closely, to pass as the caller wrote it.
+    if (outcome.status === "failed" && raw.status === "stationary") {
+      [outcome, raw] = yield* solve(lifted, raw.x, { ...options, feasibilityTolerance: CLOSEST });
     }
     if (outcome.status !== "feasible" && outcome.status !== "failed") return outcome;
     // A method for smooth functions stalls on a kink, but follows it as it is rounded less and less.

@@ -2,6 +2,7 @@ import {
   type Answer,
   type Claim,
   defineSolver,
+  isConclusion,
   type Progress,
   type Random,
   type Run,
@@ -14,11 +15,11 @@ import {
   signOf,
   type Task,
 } from "@infimum/core";
-import { estimateCentre } from "../units/centre.js";
 import { convexPart, isOutOfRange, isProvedConvex, tangentsConflict } from "./convexity.js";
 import { descentFor, outranks } from "./descent.js";
 import { withinDomain } from "./domain.js";
-import { type Formulation, isLinear, rowsOf } from "./expressions.js";
+import { isLinear } from "./expressions.js";
+import { centreOf, farOrigin, withRoom } from "./origin.js";
 import { type Nonlinear, type NonlinearFields, nonlinearKind } from "./problem.js";
 import type { LocalOutcome } from "./program.js";
 import { inUnits } from "./units.js";
@@ -40,6 +41,8 @@ const rules = {
   retries: setting.whole(20, 0),
 };
 
+type Settings = SettingValues<typeof rules>;
+
 export const sqp = defineSolver({
   name: "nonlinear/sqp",
   description: "A local solve by sequential quadratic programming, which is global for convex problems.",
@@ -50,8 +53,34 @@ export const sqp = defineSolver({
   run,
 });
 
-function* run(given: Nonlinear, context: Context, settings: SettingValues<typeof rules>): Run<NonlinearFields> {
-  const restated = inUnits(given, { poll: context.throwIfStopped });
+/** Tolerances grow with the variables, so a search that ends far from zero is finished from a nearby origin. */
+function* run(given: Nonlinear, context: Context, settings: Settings): Run<NonlinearFields> {
+  const first = yield* searchInUnits(given, context, settings);
+  const { formulation } = given;
+  const start = first.x && Float64Array.from(first.x);
+  const origin = formulation && start && farOrigin(formulation, start, { poll: context.throwIfStopped });
+  if (!origin) return withoutMiss(first);
+  const once = { ...settings, starts: 1, retries: 1 };
+  let second = yield* searchInUnits({ ...given, start }, context, once, origin);
+  if (second.status === "infeasible") {
+    const roomy = { ...given, start, formulation: withRoom(origin, formulation) };
+    second = yield* searchInUnits(roomy, context, once, origin);
+  }
+  const stats = { starts: Number(first.stats?.starts) + Number(second.stats?.starts ?? 1) };
+  return withoutMiss({ ...(isConclusion(second.status) || first.status === "unknown" ? second : first), stats });
+}
+
+function withoutMiss(answer: Answer<NonlinearFields>): Answer<NonlinearFields> {
+  return answer.status === "unknown" ? { ...answer, x: undefined } : answer;
+}
+
+function* searchInUnits(
+  given: Nonlinear,
+  context: Context,
+  settings: Settings,
+  origin?: Float64Array,
+): Run<NonlinearFields> {
+  const restated = inUnits(given, { poll: context.throwIfStopped }, origin);
   if (!restated) return yield* search(given, context, settings);
   const { problem, factor, restore } = restated;
   const translate = ({ metrics, objective, best }: Progress<NonlinearFields>): Progress<NonlinearFields> => ({
@@ -62,7 +91,8 @@ function* run(given: Nonlinear, context: Context, settings: SettingValues<typeof
   return restore(yield* relay(search(problem, context, settings), translate));
 }
 
-function* search(problem: Nonlinear, context: Context, settings: SettingValues<typeof rules>): Run<NonlinearFields> {
+/** An `unknown` answer has the point that came nearest to feasible, if there is one. */
+function* search(problem: Nonlinear, context: Context, settings: Settings): Run<NonlinearFields> {
   const { formulation } = problem;
   if (formulation && isOutOfRange(formulation)) return { status: "infeasible" };
   const convexity = convexityOf(problem);
@@ -154,12 +184,6 @@ function startingPoint({ start, program }: Nonlinear, attempt: number, random: R
   });
 }
 
-function centreOf(formulation: Formulation): Float64Array {
-  const { objective, constraints, lower, upper } = formulation;
-  const formulas = [objective, ...constraints.map(({ expression }) => expression)];
-  return estimateCentre({ lower, upper, rows: rowsOf(formulation) }, formulas);
-}
-
 function hasPoint({ status }: LocalOutcome): boolean {
   return status === "stationary" || status === "feasible" || status === "diverged";
 }
@@ -182,7 +206,8 @@ function conclusion(
   }
   if (!hasPoint(outcome)) {
     const least = outcome.violation.toExponential(1);
-    return { status: "unknown", warnings: [`No feasible point was found. The least violation reached was ${least}.`] };
+    const warning = `No feasible point was found. The least violation reached was ${least}.`;
+    return { status: "unknown", x: Array.from(outcome.x), warnings: [warning] };
   }
   const answer = feasibleAnswer(problem, outcome);
   if (outcome.status === "diverged") {

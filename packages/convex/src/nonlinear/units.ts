@@ -1,9 +1,11 @@
-import type { Answer, Check } from "@infimum/core";
-import type { Stoppable } from "@infimum/linalg";
-import { product, substitute, variable } from "@infimum/model";
+import { type Answer, type Check, worstOf } from "@infimum/core";
+import { addScaled, type Stoppable, type Vector } from "@infimum/linalg";
+import { constraintChecker, product, substitute, variable } from "@infimum/model";
+import { clamped } from "../sets/box.js";
 import { overUnits, timesUnits } from "../units/restate.js";
-import { estimateSizes } from "../units/sizes.js";
 import { expressionProgram } from "./expressions.js";
+import { rootsOf } from "./kinks.js";
+import { movedTo, sizesOf } from "./origin.js";
 import type { Nonlinear, NonlinearFields } from "./problem.js";
 
 interface Restated {
@@ -13,19 +15,20 @@ interface Restated {
   restore(answer: Answer<NonlinearFields>): Answer<NonlinearFields>;
 }
 
-/** A model in units that suit the tolerances and the random starts. Undefined for callbacks, and if its own do. */
-export function inUnits(given: Nonlinear, stop: Stoppable): Restated | undefined {
+/**
+ * A model in units that suit the tolerances and the random starts, and measured from `origin` if there is one. Undefined
+ * for callbacks, and if nothing would change.
+ */
+export function inUnits(given: Nonlinear, stop: Stoppable, origin?: Float64Array): Restated | undefined {
   if (!given.formulation) return undefined;
-  const { objective, constraints, lower, upper } = given.formulation;
-  const { units, ...sizes } = estimateSizes({ lower, upper, constraints, objectives: [objective] }, stop);
+  const { units, ...sizes } = sizesOf(given.formulation, stop, origin);
   const [[factor], factors] = [sizes.objectives, sizes.constraints].map((list) => list.map((size) => size.factor));
-  if ([factor, ...factors, ...units].every((entry) => entry === 1)) return undefined;
+  if (!origin && [factor, ...factors, ...units].every((entry) => entry === 1)) return undefined;
 
+  const moved = origin ? movedTo(origin, given.formulation) : given.formulation;
+  const { constraints, lower, upper } = moved;
   const variables = Array.from(units, (unit, j) => product(unit, variable(j)));
-  const [goal, ...sides] = substitute(
-    [objective, ...constraints.map(({ expression }) => expression)],
-    (j) => variables[j],
-  );
+  const [goal, ...sides] = substitute(rootsOf(moved), (j) => variables[j]);
   const formulation = {
     objective: product(factor, goal),
     constraints: factors.map((weight, i) => ({
@@ -36,13 +39,22 @@ export function inUnits(given: Nonlinear, stop: Stoppable): Restated | undefined
     lower: overUnits(lower, units),
     upper: overUnits(upper, units),
   };
+  // As written, a tiny constraint would pass anywhere nearby.
+  const checkMagnified = constraintChecker(
+    formulation.constraints.flatMap((limit, i) =>
+      factors[i] > 1 ? { ...limit, reference: 0, label: "", path: [] } : [],
+    ),
+  );
+  const bounds = given.formulation;
+  const pointOf = (x: Vector): Float64Array =>
+    origin ? clamped(bounds, addScaled(origin, 1, timesUnits(x, units))) : timesUnits(x, units);
   return {
     problem: {
       ...given,
       formulation,
       program: expressionProgram(formulation),
-      start: overUnits(given.start, units),
-      measure: (x: Float64Array): Check => given.measure(timesUnits(x, units)),
+      start: overUnits(origin ? addScaled(given.start, -1, origin) : given.start, units),
+      measure: (x: Float64Array): Check => worstOf([given.measure(pointOf(x)), checkMagnified(x)]),
     },
     factor,
     restore: ({
@@ -54,7 +66,7 @@ export function inUnits(given: Nonlinear, stop: Stoppable): Restated | undefined
       ...rest
     }: Answer<NonlinearFields>): Answer<NonlinearFields> => ({
       ...rest,
-      x: x && [...timesUnits(x, units)],
+      x: x && [...pointOf(x)],
       objective: value && value / factor,
       bound: bound && bound / factor,
       duals: duals?.map((dual, i) => (dual * factors[i]) / factor),
