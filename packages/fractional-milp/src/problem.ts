@@ -126,9 +126,9 @@ export function objectiveScale(given: FractionalProgram): number {
   );
 }
 
-/** So small that a second search to confirm the engine's optimum takes no time to speak of. */
+/** So small that a second search to confirm the engine's optimum takes only milliseconds. */
 export function isSmall({ lower }: Polyhedron): boolean {
-  return lower.length <= 16;
+  return lower.length <= 64;
 }
 
 export function times(factor: number, { linear, constant }: LinearFunction): LinearFunction {

@@ -17,6 +17,8 @@ import {
   toList,
 } from "../problem.js";
 
+const MOST_RESCALED = 16;
+
 /** LP and MILP, straight on the linear engine. An iteration is a simplex step for an LP, and a node for a MILP. */
 export const linear = defineSolver({
   name: "fractional-milp/linear",
@@ -31,7 +33,7 @@ function* run(program: FractionalProgram, context: SolveContext<FractionalMilpFi
   const sign = signOf(program);
   // The engine misjudges rows that mix very different units. A large MILP keeps its big-Ms as they were written.
   const units =
-    program.integer.includes(1) && !isSmall(program)
+    program.integer.includes(1) && program.lower.length > MOST_RESCALED
       ? program.lower.map(() => 1)
       : estimateSizes(program, { poll: context.throwIfStopped }).units;
   const [lower, upper] = [overUnits(program.lower, units), overUnits(program.upper, units)];
