@@ -158,11 +158,11 @@ test("structure is found however it is written", () => {
 });
 
 test("an epigraph equals its formula where the new variables are tight, and is nowhere better", () => {
-  const check = (objective, limit, side, seed) => {
+  const check = (objective, limit, side, seed, box) => {
     const model = compileModel(
       createModel({ variables: { x: { size: 2 } }, data, minimize: objective, subjectTo: [`${limit} ${side} 1`] }),
     );
-    const { objectives, constraints, definitions } = epigraphOf(model.objectives, model.constraints, 2);
+    const { objectives, constraints, definitions, ranges } = epigraphOf(model.objectives, model.constraints, 2, box);
     const at = (roots, point) => [...differentiable(roots, point.length).values(point)];
     const x = pointsIn(seed, -1, 1)();
     const given = at([model.objectives[0], model.constraints[0].expression], x);
@@ -170,7 +170,9 @@ test("an epigraph equals its formula where the new variables are tight, and is n
     const sign = model.constraints[0].upper < Infinity ? 1 : -1;
     const random = createRandom(seed);
     for (const noise of [0, 1, 1, 1]) {
-      const tops = at(definitions, x).map((value) => value + noise * random.normal());
+      const tops = at(definitions, x).map((value, k) =>
+        Math.max(ranges[k][0], Math.min(ranges[k][1], value + noise * random.normal())),
+      );
       const [value, level, ...pieces] = at(roots, [...x, ...tops]);
       const losses = [value - given[0], sign * (level - given[1])].map((loss, k) => loss / (1 + Math.abs(given[k])));
       if (noise === 0) expect(Math.max(...pieces, ...losses.map(Math.abs))).toBeLessThan(1e-9);
@@ -179,7 +181,8 @@ test("an epigraph equals its formula where the new variables are tight, and is n
   };
   const kinked = fc.tuple(formulas, formulas).map(([a, b]) => `abs(${a}) - min(${b}, 1 - max(x))`);
   const either = fc.oneof(formulas, kinked);
-  fc.assert(fc.property(either, either, fc.constantFrom("<=", ">="), fc.nat(), check), { numRuns: 150 });
+  const boxes = fc.constantFrom(undefined, { lower: [-1, -1], upper: [1, 1] });
+  fc.assert(fc.property(either, either, fc.constantFrom("<=", ">="), fc.nat(), boxes, check), { numRuns: 300 });
 });
 
 test("a sum or a product of 100,000 terms does not overflow the stack", () => {
