@@ -2,6 +2,7 @@ import type { Chart, ChartLayer, ChartRequest } from "@infimum/core";
 import { segmentOf } from "./geometry/domain.js";
 import { cut, depthIn, outline, type Polytope, pointsOf } from "./geometry/polytope.js";
 import { Atlas } from "./solution/atlas.js";
+import { withOrigin } from "./solution/format.js";
 
 type Point = readonly [number, number];
 
@@ -38,7 +39,7 @@ function drawPaths(atlas: Atlas): Chart {
       // Staying inside the piece shows both sides of a jump.
       const t = start + (end - start) * Math.min(Math.max(step / steps, 1e-3 / steps), 1 - 1e-3 / steps);
       const { x } = atlas.read(at(t));
-      if (x) runs[runs.length - 1].push({ t, x });
+      if (x) runs[runs.length - 1].push({ t, x: withOrigin(x, saved.origin) });
     }
   });
   const names =

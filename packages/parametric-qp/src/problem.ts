@@ -86,7 +86,7 @@ export function prepareProblem(input: ParametricQpProblem): PreparedProblem {
   }
   const scalarized = isList
     ? scalarize(base, input.scalarization ?? { method: "weighted-sum" })
-    : { program: base, open: [], optimized: [] };
+    : { program: base, open: [], optimized: [], bounded: [] };
   if (scalarized.program.parameters.length === 0) {
     throw InvalidProblemError.at(
       "parameters",

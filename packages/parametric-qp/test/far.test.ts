@@ -72,3 +72,53 @@ test("stored formulas are validated, and verified against the model", async () =
   expect(verdictOf(() => {})).toBe("valid");
   expect(verdictOf(({ results }) => results.fill(0))).toBe("invalid");
 });
+
+const curved = {
+  "a quadratic constraint": (x, y) => ({
+    parameters: { t: range(1, 2) },
+    minimize: `(${x} - 3)^2 + abs(${y} - 1)`,
+    subjectTo: [`${x}^2 + (${y} + 0.3*${x})^2 <= t`],
+  }),
+  "a bound on an objective": (x, y) => ({
+    minimize: [`${x}^2 + ${y}^2`, `(${x} - 2)^2 + (${y} - 0.7)^2`],
+    scalarization: { method: "epsilon-constraint", ranges: { epsilon1: range(1, 2) } },
+  }),
+  "a norm with rows that agree but for rounding": (x, y) => ({
+    parameters: { t: range(1, 2) },
+    minimize: `(${x} - 3)^2 + ${y}^2`,
+    subjectTo: [
+      `sqrt((${x} - 0.1)^2 + (${y} + 0.3)^2) <= t`,
+      `0.1*${x} + 0.7*${y} = 0.01`,
+      `0.3*${x} + 2.1*${y} = 0.03`,
+    ],
+  }),
+};
+
+test.each(Object.keys(curved))("%s is solved alike far from zero", async (name) => {
+  const documentAt = (a, b) => ({ variables: { x: {}, y: {} }, ...curved[name](`(x - (${a}))`, `(y - (${b}))`) });
+  const truth = openSolution(await solve(documentAt(0, 0))).evaluate([1.3]);
+  const distance = fc.integer({ min: -3e6, max: 3e6 });
+  const property = fc.asyncProperty(distance, distance, async (a, b) => {
+    const result = stored(await solve(documentAt(a, b)));
+    expect(result.status).toBe("optimal");
+    expect(optimizer.verify(createModel(documentAt(a, b)), result).verdict).toBe("valid");
+    expect(openSolution(result).evaluate([1.3])).toMatchObject({
+      status: "optimal",
+      objective: expect.closeTo(truth.objective, 6),
+      values: { x: expect.closeTo(a + truth.x[0], 4), y: expect.closeTo(b + truth.x[1], 4) },
+    });
+  });
+  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 4) });
+});
+
+test.each([
+  { minimize: "x + y", subjectTo: ["(x - s)^2 + y^2 <= 1"] },
+  curved["a bound on an objective"]("(x - s)", "y"),
+])("a constraint that has lost its digits claims nothing: %j", async (document) => {
+  const parameters = { s: range(1e6, 1e6 + 1) };
+  const result = await solve(
+    { ...document, variables: { x: {}, y: {} }, parameters },
+    { settings: { regionLimit: 9 } },
+  );
+  expect(result.status).toBe("unknown");
+});

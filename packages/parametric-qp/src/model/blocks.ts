@@ -18,6 +18,8 @@ import { type ParametricQpFields, type ParametricQpProblem, prepareProblem } fro
 import { type ParametricScalarization, scalarizationMethods } from "../program/input.js";
 import { type Parameter, sizeAt, valueAt } from "../program/terms.js";
 import { auditSolution } from "../solution/audit.js";
+import { withOrigin } from "../solution/format.js";
+import { movedTo } from "./origin.js";
 import { type Restated, restate } from "./restate.js";
 
 const end = z.union([z.number(), z.array(z.number())], {
@@ -121,13 +123,19 @@ export const scalarizationBlock: ModelBlock<ParametricScalarization> = {
   checkAnswer: (_, answer, model): Check | undefined => auditModel(model, answer),
 };
 
-export function problemOf(
-  model: CompiledModel,
-): (Pick<Restated, "origins"> & { problem: ParametricQpProblem }) | string {
+interface Found extends Pick<Restated, "origins"> {
+  readonly problem: ParametricQpProblem;
+  /** The model in the problem's variables. */
+  readonly moved: CompiledModel;
+}
+
+/** The typed problem in x − origin. */
+export function problemOf(model: CompiledModel, origin?: readonly number[]): Found | string {
   const parameters = model.contentOf(parametersBlock);
   const scalarization = model.contentOf(scalarizationBlock);
   if (parameters === undefined && scalarization === undefined) return "the model has no parameters";
-  const restated = restate(model, parameters ?? []);
+  const moved = origin ? movedTo(origin, model, parameters?.length ?? 0) : model;
+  const restated = restate(moved, parameters ?? []);
   if (typeof restated === "string") return restated;
   const problem = {
     kind: "parametric-qp" as const,
@@ -136,25 +144,31 @@ export function problemOf(
     parameterRows: model.contentOf(parameterConstraintsBlock),
     scalarization,
   };
-  return { problem, origins: restated.origins };
+  return { problem, origins: restated.origins, moved };
 }
 
 /** The audit of the typed problem, with each sampled point also put into the model's own formulas. */
 function auditModel(model: CompiledModel, answer: Answer<ModelFields>): Check | undefined {
-  const found = problemOf(model);
+  // The audit validates the saved origin, so here it need only be made harmless.
+  const saved = (answer as Answer<ParametricQpFields>).solution?.origin;
+  const origin = saved && Array.from(model.lower, (_, j) => (Number.isFinite(saved[j]) ? saved[j] : 0));
+  const found = problemOf(model, origin);
   if (typeof found === "string") return undefined;
   const symbols = model.contentOf(parametersBlock)?.length ?? 0;
   const checkConstraints = constraintChecker(model.constraints);
   const formulas = differentiable(model.objectives, model.size + symbols);
-  return auditSolution(prepareProblem(found.problem), answer as Answer<ParametricQpFields>, (at, x, program) => {
-    const own = x.slice(0, model.size);
+  const prepared = prepareProblem(found.problem);
+  // A bound on an objective is only as exact as its restated value, so rounding excuses nothing there.
+  const excused = (i: number): number => (prepared.scalarized.bounded.includes(i) ? 0 : 1e3);
+  return auditSolution(prepared, answer as Answer<ParametricQpFields>, (at, x, program) => {
+    const own = withOrigin(x.slice(0, model.size), origin);
     const point = [...own, ...Array.from(at).slice(0, symbols)];
     const restated = program.objectives.length > 0 ? program.objectives : [program.objective];
     return worstOf([
       checkBounds(own, model, (j) => nameOf(model, j)),
       checkConstraints(point),
       ...Array.from(formulas.values(point), (value, i) => ({
-        violation: excess(valueAt(restated[i], at, x), value, value, 1e3 * sizeAt(restated[i], at, x)),
+        violation: excess(valueAt(restated[i], at, x), value, value, excused(i) * sizeAt(restated[i], at, x)),
         worst: "the objective's formula",
       })),
     ]);

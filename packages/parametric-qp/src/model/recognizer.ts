@@ -2,6 +2,7 @@ import { type Answer, type InfimumError, InvalidProblemError, type Recognition, 
 import { type CompiledModel, type Constraint, type ModelFields, modelKind, type Path } from "@infimum/model";
 import { type ParametricQpFields, parametricQpKind } from "../problem.js";
 import { parameterConstraintsBlock, parametersBlock, problemOf, scalarizationBlock } from "./blocks.js";
+import { farOrigin } from "./origin.js";
 import { withWrittenObjectives } from "./written.js";
 
 export const blocks = [parametersBlock, parameterConstraintsBlock, scalarizationBlock];
@@ -14,7 +15,10 @@ export const parametricModel: Recognizer<CompiledModel, ModelFields, ParametricQ
   recognize(model: CompiledModel): Recognition<ModelFields, ParametricQpFields> | string {
     const foreign = model.blocks.find(({ key }) => blocks.every((block) => block.key !== key));
     if (foreign) return `the model has the block ${foreign.key}`;
-    const found = problemOf(model);
+    const plain = problemOf(model);
+    if (typeof plain === "string") return plain;
+    const origin = farOrigin(model, plain.problem);
+    const found = origin ? problemOf(model, origin) : plain;
     if (typeof found === "string") return found;
     const variables = model.variables.map(({ name, shape: [size] }) =>
       size === undefined ? { name } : { name, size },
@@ -22,8 +26,11 @@ export const parametricModel: Recognizer<CompiledModel, ModelFields, ParametricQ
     return {
       problem: found.problem,
       restore: (answer: Answer<ParametricQpFields>): Answer<ModelFields> => {
-        const named = { ...answer, solution: answer.solution && { ...answer.solution, variables } };
-        return { ...withWrittenObjectives(named, model, found.problem) };
+        const named = {
+          ...answer,
+          solution: answer.solution && { ...answer.solution, variables, ...(origin && { origin }) },
+        };
+        return { ...withWrittenObjectives(named, found.moved, found.problem) };
       },
       restoreError(error: InfimumError): InfimumError {
         if (!(error instanceof InvalidProblemError) || error.location) return error;

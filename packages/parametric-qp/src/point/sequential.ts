@@ -24,6 +24,19 @@ const LAST_RESORT = 1e-6;
  * takes twice as long.
  */
 export function solveQcqp(problem: Qcqp, start?: Float64Array, poll?: Poll): PointOutcome {
+  const outcome = search(problem, start, poll);
+  return outcome.x && hasLostDigits(problem, outcome.x) ? { status: "unknown" } : outcome;
+}
+
+/** Whether the constant of a quadratic row is mostly rounding, as when (x − t)² is multiplied out for a huge t. */
+function hasLostDigits({ n, curved, matrix, offset, offsetSize, upper }: Qcqp, x: Float64Array): boolean {
+  return curved.some(({ row, hessian }) => {
+    const { size } = localAt(hessian, matrix.subarray(row * n, (row + 1) * n), offset[row] - upper[n + row], x);
+    return Number.EPSILON * offsetSize[row] > LAST_RESORT * Math.max(size, maxAbs(hessian));
+  });
+}
+
+function search(problem: Qcqp, start?: Float64Array, poll?: Poll): PointOutcome {
   const first = iterate(problem, start ?? new Float64Array(problem.n), poll);
   if (first.status === "optimal" || first.status === "infeasible") return first;
   const point = findPoint(problem, poll);

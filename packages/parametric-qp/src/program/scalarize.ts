@@ -16,6 +16,8 @@ export interface Scalarized {
   readonly open: readonly OpenRange[];
   /** The objectives in the sum that is optimized. All but the last have a weight, and those are the first new parameters. */
   readonly optimized: readonly number[];
+  /** The objectives that occur in constraints. */
+  readonly bounded: readonly number[];
 }
 
 /** Objectives under one weighted sum. The weights are `prefix` and an objective's index; the last is what is left of 1. */
@@ -83,6 +85,7 @@ export function scalarize(base: Program, scalarization: ParametricScalarization)
     program: { ...base, parameters, parameterRows, objective, constraints },
     open,
     optimized: optimized.members,
+    bounded: bounded.flatMap(({ members }) => members),
   };
 }
 

@@ -50,10 +50,17 @@ export interface SavedParametricSolution {
   readonly problem: ParametricQpInput;
   /** A model's names for the leading variables. A scalar has no size. */
   readonly variables?: { readonly name: string; readonly size?: number }[];
+  /** For a model whose quadratic constraints lie far from zero: all else is in its variables less these. */
+  readonly origin?: number[];
   /** A model's objectives as written, if `problem`, which has them multiplied out, loses digits of their values. */
   readonly written?: SavedObjectives;
   readonly cells: SavedCell[];
   readonly vertices?: SavedVertex[];
+}
+
+/** A point of the saved problem in the caller's variables. */
+export function withOrigin(x: number[], origin: readonly number[] | undefined): number[] {
+  return origin ? x.map((value, j) => value + (origin[j] ?? 0)) : x;
 }
 
 const LETTERS = "bluh";
@@ -217,6 +224,7 @@ export function validateSaved(saved: SavedParametricSolution, program: Program, 
   const outcome = record({
     layout: choice(["intervals", "polyhedra", "bases", "simplices"]),
     variables: z.optional(list(variable)),
+    origin: z.optional(list(z.number({ error: "Expected a finite number" }))),
     written: z.optional(written),
     vertices: only("simplices", list(record({ at: point, x: z.nullable(x) }))),
     cells: list(cell),
@@ -237,7 +245,7 @@ export function validateSaved(saved: SavedParametricSolution, program: Program, 
   );
   if (misplaced >= 0)
     throw unreadable(`solution.cells[${misplaced}].interval`, "Expected ascending intervals that do not overlap.");
-  if ((saved.variables ?? []).reduce((total, { size = 1 }) => total + size, 0) > program.size) {
-    throw unreadable("solution.variables", `The problem has only ${program.size} variables.`);
-  }
+  const named = (saved.variables ?? []).reduce((total, { size = 1 }) => total + size, 0);
+  if (named > program.size) throw unreadable("solution.variables", `The problem has only ${program.size} variables.`);
+  if (saved.origin && saved.origin.length !== named) throw unreadable("solution.origin", `Expected ${named} numbers.`);
 }

@@ -5,6 +5,7 @@ import type { PointStatus } from "../point/direct.js";
 import { checkPoint } from "../program/program.js";
 import { type Parameter, valueAt } from "../program/terms.js";
 import { Atlas } from "./atlas.js";
+import { withOrigin } from "./format.js";
 import { formulasOf, type ParametricFormulas } from "./formulas.js";
 import { runSteps } from "./steps.js";
 
@@ -58,16 +59,17 @@ export function openSolution(result: unknown): ParametricSolution {
     partial: Omit<ParametricEvaluation, "objective" | "x">,
   ): ParametricEvaluation => {
     const written = x && saved.written && runSteps(saved.written, at, x);
+    const point = x && withOrigin(size < x.length ? x.slice(0, size) : x, saved.origin);
     const evaluation: { -readonly [Key in keyof ParametricEvaluation]: ParametricEvaluation[Key] } = {
       status: partial.status,
       objective: x ? (written?.[0] ?? valueAt(program.objective, at, x)) + 0 : null,
-      x: x && size < x.length ? x.slice(0, size) : (x ?? null),
+      x: point ?? null,
       region: partial.region,
       source: partial.source,
     };
     if (x && program.objectives.length > 0)
       evaluation.objectives = written?.slice(1) ?? program.objectives.map((f) => valueAt(f, at, x));
-    if (saved.variables) evaluation.values = x ? byName(saved.variables, x) : null;
+    if (saved.variables) evaluation.values = point ? byName(saved.variables, point) : null;
     return evaluation;
   };
   return {
