@@ -75,7 +75,7 @@ test("points that presolve cuts off are found again", async () => {
       upper: [11, 1, 3, 6],
     },
   });
-  expect(await solve(other, { confirm: true })).toMatchObject({ status: "optimal", objective: expect.closeTo(-8, 7) });
+  expect(await solve(other)).toMatchObject({ status: "optimal", objective: expect.closeTo(-8, 7) });
 });
 
 test("a start does not make an unbounded MILP optimal", async () => {

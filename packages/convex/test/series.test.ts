@@ -51,11 +51,11 @@ describe("Dinkelbach's steps", () => {
   const problem = {
     kind: "fractional-milp",
     sense: "maximize",
-    objective: { numerator: { linear: [...draw(17), 0] }, denominator: { linear: [...draw(17), 0], constant: 300 } },
-    lower: [...Array(17).fill(0), null],
-    upper: [...Array(17).fill(1), null],
+    objective: { numerator: { linear: [...draw(65), 0] }, denominator: { linear: [...draw(65), 0], constant: 300 } },
+    lower: [...Array(65).fill(0), null],
+    upper: [...Array(65).fill(1), null],
     integer: true,
-    rows: { matrix: [0, 1, 2].map(() => [...draw(17), 0]), upper: 200 },
+    rows: { matrix: [0, 1, 2].map(() => [...draw(65), 0]), upper: 200 },
   };
 
   /** Solves with a hook before each MILP run, and counts the MILP models. */

@@ -126,11 +126,6 @@ export function objectiveScale(given: FractionalProgram): number {
   );
 }
 
-/** So small that a second search to confirm the engine's optimum takes only milliseconds. */
-export function isSmall({ lower }: Polyhedron): boolean {
-  return lower.length <= 64;
-}
-
 export function times(factor: number, { linear, constant }: LinearFunction): LinearFunction {
   return { linear: scaled(factor, linear), constant: factor * constant };
 }

@@ -21,8 +21,6 @@ export interface LinearOptions {
   readonly start?: Float64Array;
   /** False when `start` is probably optimal, so that a MILP's time goes into the proof. Default true. */
   readonly heuristics?: boolean;
-  /** Gives an optimal MILP the short second search, without presolve, that an infeasible one always gets. */
-  readonly confirm?: boolean;
   /** Simplex iterations for an LP, nodes for a MILP. */
   readonly iterationLimit?: number;
   /** Called as a MILP's point or bound improves. It must not solve anything. */

@@ -14,6 +14,9 @@ const CLEAN = 1e-9;
 /** The second search is kept short, by the entries of the matrix and by nodes. */
 const [MOST_CONFIRMED, CONFIRMING_NODES] = [10_000, 20];
 
+/** Optima are far more common than contradictions, so theirs follows only with this few variables. */
+const MOST_IN_OPTIMUM = 64;
+
 /**
  * Minimizes an LP or MILP from scratch, within the run's limits.
  *
@@ -59,7 +62,7 @@ function* counterexample(
   options: LinearOptions,
   { status, x: start, bound }: LinearOutcome,
 ): Task<Float64Array | undefined> {
-  const isDoubted = status === "infeasible" || (status === "optimal" && options.confirm);
+  const isDoubted = status === "infeasible" || (status === "optimal" && program.lower.length <= MOST_IN_OPTIMUM);
   if (!isDoubted || !program.integer.includes(1) || program.rows.matrix.values.length > MOST_CONFIRMED)
     return undefined;
   const { gap, absoluteGap } = options;

@@ -8,14 +8,7 @@ import {
   timesUnits,
 } from "@infimum/convex";
 import { type Answer, defineSolver, type Run, type SolveContext, signOf } from "@infimum/core";
-import {
-  type FractionalMilpFields,
-  type FractionalProgram,
-  fractionalMilpKind,
-  isSmall,
-  times,
-  toList,
-} from "../problem.js";
+import { type FractionalMilpFields, type FractionalProgram, fractionalMilpKind, times, toList } from "../problem.js";
 
 const MOST_RESCALED = 16;
 
@@ -54,7 +47,7 @@ function* run(program: FractionalProgram, context: SolveContext<FractionalMilpFi
   };
 
   const { iterationLimit, gap } = context;
-  const options = { iterationLimit, gap, absoluteGap: context.allowedGap(0), confirm: isSmall(program), onProgress };
+  const options = { iterationLimit, gap, absoluteGap: context.allowedGap(0), onProgress };
   const outcome = yield* solveLinear(context, restated, options);
   const { status, x, ray, duals, reducedCosts, iterations } = outcome;
   const stats = { iterations };

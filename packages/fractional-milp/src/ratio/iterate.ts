@@ -8,7 +8,7 @@ import {
 } from "@infimum/convex";
 import type { Run } from "@infimum/core";
 import { addScaled } from "@infimum/linalg";
-import { type FractionalMilpFields, isSmall } from "../problem.js";
+import type { FractionalMilpFields } from "../problem.js";
 import type { Ratio } from "./asymptote.js";
 import type { Setup } from "./setup.js";
 
@@ -41,7 +41,7 @@ function* iterateOn(series: LinearSeries, setup: Setup): Run<FractionalMilpField
     };
     const absoluteGap = 0.25 * record.allowedGap(lambda) * ratio.least;
     const shortcuts = isInteger && lambda !== limit ? shortcutsFor(setup, step) : {};
-    const options = { absoluteGap, start: record.x, confirm: isSmall(ratio), onProgress, ...shortcuts };
+    const options = { absoluteGap, start: record.x, onProgress, ...shortcuts };
     record.count("linearSolves");
     const outcome = yield* series.solve(shifted(ratio, lambda), options);
     if (outcome.status === "infeasible" && !record.x) record.raise(Infinity);
