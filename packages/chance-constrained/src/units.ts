@@ -1,4 +1,12 @@
-import { clamped, estimateSizes, overUnits, rowsInUnits, stackRows, timesUnits } from "@infimum/convex";
+import {
+  clamped,
+  estimateSizes,
+  overUnits,
+  rowsInUnits,
+  stackRows,
+  tightenedBounds,
+  timesUnits,
+} from "@infimum/convex";
 import { forEachEntry, maxAbs, SparseBuilder, type Stoppable, type Vector } from "@infimum/linalg";
 import { sum, variable } from "@infimum/model";
 import type { SparseRow } from "./affine.js";
@@ -30,7 +38,10 @@ export function sizesOf(program: Omit<ChanceProgram, keyof Sizes>, stop: Stoppab
     terms[i] = Math.max(terms[i], Math.abs(value) * units[j]);
   });
   const fraction = finiteSize(Array.from(limits, (limit, i) => limit / terms[i]));
-  return { units, objectiveScale: objectives[0].size * Math.min(1, fraction || 1) };
+  // Far from zero, units tell where a variable lies. Only its room to move changes the objective.
+  const box = tightenedBounds(program);
+  const swing = maxAbs(costs.map((cost, j) => cost && cost * (box.upper[j] - box.lower[j])));
+  return { units, objectiveScale: Math.min(objectives[0].size * Math.min(1, fraction || 1), swing || Infinity) };
 }
 
 function finiteSize(values: readonly number[]): number {
@@ -87,7 +98,7 @@ export function inUnits(program: ChanceProgram): ChanceProgram {
   };
 }
 
-/** A point of a program in units, as the caller measures it. A large unit would magnify a slip past a bound. */
+/** A point of a program in units, as the caller measures it. A large unit or row would magnify a slip past a bound. */
 export function outOfUnits(program: ChanceProgram, x: Vector): number[] {
-  return [...timesUnits(clamped(program, x), program.units)];
+  return [...timesUnits(clamped(tightenedBounds(program), x), program.units)];
 }

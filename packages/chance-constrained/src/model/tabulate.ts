@@ -97,5 +97,15 @@ export function checkSample(
   forEachScenario(space, sample, (point, k) => {
     violations[k] = check(point).violation;
   });
-  return { violation: quantile(violations, weights, budgetOf({ weights, total: sumOf(weights) }, probability)) };
+  const budget = budgetOf({ weights, total: sumOf(weights) }, probability);
+  const deciding = quantile(violations, weights, budget);
+  if (deciding === 0) return { violation: 0 };
+  // Folding x into constants is fast but hides its rounding, so the scenarios that decide are checked in full.
+  const checkInFull = constraintChecker(constraints);
+  forEachScenario(space, sample, (point, k) => {
+    if (violations[k] === 0 || violations[k] > deciding) return;
+    point.set(x);
+    violations[k] = checkInFull(point).violation;
+  });
+  return { violation: quantile(violations, weights, budget) };
 }
