@@ -1,4 +1,5 @@
 import { isBoxProgram } from "./box/tree.js";
+import { exclusionsOf } from "./exclusions.js";
 import { isLinearizable } from "./linearized.js";
 import { curvedVariables, indicesWhere, isBlending, isLinear, type Program } from "./program.js";
 import type { Bounding } from "./spatial/tree.js";
@@ -45,8 +46,10 @@ function linksSquares({ objective, constraints }: Program, order: number): boole
 /** Up to how many concave directions eigenvector branching is the best method, or −1 if it never is. */
 export function mostConcaveDirections(program: Program): number {
   const size = program.lower.length;
-  if (size > LARGEST_SPECTRAL || !program.constraints.every(isLinear)) return -1;
-  const isCurved = curvedVariables(program);
+  if (size > LARGEST_SPECTRAL) return -1;
+  const { pairs, isComplete } = exclusionsOf(program);
+  if (!isComplete || (pairs.length > 0 && suitsMilp(program))) return -1;
+  const isCurved = curvedVariables({ ...program, constraints: [] });
   const curved = indicesWhere(size, (j) => isCurved[j]);
   const binaries = curved.filter((j) => program.integer[j] && program.upper[j] - program.lower[j] === 1).length;
   // A convex relaxation knows nothing of x² = x, which decides the bound when binaries carry the curvature.

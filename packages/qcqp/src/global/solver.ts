@@ -6,6 +6,7 @@ import { boxTree, isBoxProgram } from "./box/tree.js";
 import { boundingFor, LARGEST_DENSE_ORDER, mostConcaveDirections, suitsBoxTree, suitsMilp } from "./choice.js";
 import { EarlyBest } from "./early.js";
 import { withEllipsoidBounds } from "./ellipsoids.js";
+import { exclusionsOf } from "./exclusions.js";
 import { solveAsMilp } from "./linearized.js";
 import { hasCrossedBounds, toProgram } from "./presolve.js";
 import { Incumbents } from "./primal/incumbents.js";
@@ -41,11 +42,12 @@ const spatialSolver = defineSolver({
 
 const eigenvectorSolver = defineSolver({
   name: "qcqp/eigenvector-branching",
-  description: "Branch and bound on the concave directions and the integers, with a warm convex QP at each node",
+  description:
+    "Branch and bound on the concave directions, complementarities and integers, with a warm convex QP at each node",
   kind: qcqpKind,
   byNameOnly: true,
   supports: (problem: Qcqp): true | string =>
-    toProgram(problem).constraints.every(isLinear) || "it takes linear constraints only",
+    exclusionsOf(toProgram(problem)).isComplete || "it takes linear and complementarity constraints only",
   run: (problem: Qcqp, context: Context): Run<QcqpFields> =>
     presolved(problem, context, function* (job: Job): Run<QcqpFields> {
       const split = splitObjective(job.program, { poll: context.throwIfStopped });

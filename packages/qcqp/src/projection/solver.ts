@@ -2,6 +2,8 @@ import { minimizeLocally, type NonlinearProgram, quadraticValue } from "@infimum
 import { type Answer, defineSolver, type Run, type SolveContext, signOf, type Task } from "@infimum/core";
 import { addScaled, isSemidefinite, multiplyVector, scaled } from "@infimum/linalg";
 import { delegate } from "../exact/delegate.js";
+import { exclusionsOf } from "../global/exclusions.js";
+import { toProgram } from "../global/presolve.js";
 import { type Qcqp, type QcqpFields, qcqpKind } from "../problem.js";
 import { type DualPoint, evaluateDual, jacobian, lagrangianOf, liesOn, newtonStep, residuals } from "./lagrangian.js";
 import { distanceTarget, QuadricProduct, separateQuadrics } from "./product.js";
@@ -109,7 +111,9 @@ function* run(problem: Qcqp, context: SolveContext<QcqpFields>): Run<QcqpFields>
   if (best.isProved()) return best.answer("optimal", top?.objective === best.bound ? top.multipliers : undefined);
 
   start = top?.x ?? start ?? new Float64Array(problem.lower.length);
-  if (isSmall || problem.rows.matrix.rows === 0) {
+  // Where two planes cross, local steps are slow, and the tree finds points by choosing one of them.
+  const areCrossings = isSmall && exclusionsOf(toProgram(problem, stop)).isComplete;
+  if (!areCrossings && (isSmall || problem.rows.matrix.rows === 0)) {
     const found = yield* split(problem, quadrics, start, alternating("exact"), { stepLimit: 100, starts: 3 }, context);
     if (found) best.offer(found);
     if (isSmall) best.offer(yield* polished(problem, found ?? start, context));

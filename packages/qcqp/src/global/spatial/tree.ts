@@ -1,6 +1,7 @@
 import type { Child, Expansion, Incumbent, OpenNode, Search } from "@infimum/branch";
 import type { Task } from "@infimum/core";
 import { canSplit, fractionOf, isRemote, PseudoCosts, type Rounding, roundingTo, splitBox } from "../branching.js";
+import { distanceAt, type Exclusion, exclusionsOf, splitOnExclusion } from "../exclusions.js";
 import type { OpenNodeSession } from "../lifted/dense-session.js";
 import type { Lifting } from "../lifted/lifting.js";
 import { LinearRelaxation, type LinearStart } from "../lifted/relaxation.js";
@@ -11,7 +12,6 @@ import { type Job, type PointTree, pointTree } from "../search.js";
 import { matrixModel, suitsCorner } from "../semidefinite/model.js";
 import { SemidefiniteRelaxation } from "../semidefinite/relaxation.js";
 import type { SemidefiniteStart } from "../semidefinite/start.js";
-import { type Exclusion, exclusionsOf, splitOnExclusion } from "./exclusions.js";
 
 /** With `both`, the root tries both, and the tree goes on with what paid there. */
 export type Bounding = "linear" | "semidefinite" | "both";
@@ -62,7 +62,7 @@ export class SpatialSearch {
     this.propagators = programs.map((each) => new Propagator(each));
     this.pseudoCosts = new PseudoCosts(program.lower.length);
     this.integers = indicesWhere(program.lower.length, (j) => program.integer[j]);
-    this.exclusions = exclusionsOf(program);
+    this.exclusions = exclusionsOf(program).pairs.filter((pair) => pair.every(({ j }) => j < program.lower.length));
   }
 
   dispose(): void {
@@ -113,7 +113,7 @@ export class SpatialSearch {
 
     const point = box.lower.map((lower, j) => clamp(x?.[j] ?? (lower + box.upper[j]) / 2, lower, box.upper[j]) || 0);
     const inherited = { bounding, linear: found.linear, semidefinite: found.semidefinite };
-    const parts = splitOnExclusion(this.exclusions, box, point);
+    const parts = splitOnExclusion(this.exclusions, box, distanceAt(point, box), 1e-12);
     if (parts?.length === 0) return { bound: Infinity };
     if (parts) return { bound, children: parts.map((part) => ({ state: { ...part, ...inherited } })) };
     const j = this.chooseVariable(box, point, found);

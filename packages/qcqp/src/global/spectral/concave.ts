@@ -16,7 +16,7 @@ import {
   zeros,
 } from "@infimum/linalg";
 import { balancedUnits, type SignedSquare, signedSquares } from "../curvature.js";
-import { forEachProduct, isBounded, type Program, toFunction } from "../program.js";
+import { forEachProduct, isBounded, isLinear, type Program, toFunction } from "../program.js";
 
 /** On the program's linear equalities, its objective is convex(x) − Σ (direction·x)². */
 export interface ConcaveSplit {
@@ -97,7 +97,7 @@ function equalities(program: Program, units: Float64Array): { normals: Float64Ar
   const n = units.length;
   const normals: Float64Array[] = [];
   const nearest = new Float64Array(n);
-  for (const { variables, linear, constant, lower, upper } of program.constraints) {
+  for (const { variables, linear, constant, lower, upper } of program.constraints.filter(isLinear)) {
     if (lower !== upper) continue;
     const row = new Float64Array(n);
     for (let k = 0; k < variables.length; k++) row[variables[k]] = linear[k] * units[variables[k]];

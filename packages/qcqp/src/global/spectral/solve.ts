@@ -22,7 +22,8 @@ export function* solveSpectrally(
   const tree = yield* spectralTree(job, split);
   if (tree === undefined) return split.directions.length === 0 ? yield* settleUnbounded(job, split) : undefined;
   const isTrial = best && split.significant > 0 && program.lower.length <= LARGEST_TRIAL;
-  return yield* isTrial ? best.attempt(tree, TRIAL_NODES) : branchAndBound(context, tree);
+  const answer = yield* isTrial ? best.attempt(tree, TRIAL_NODES) : branchAndBound(context, tree);
+  return tree.hasEscaped() ? { status: "unbounded" } : answer;
 }
 
 /** With rational data, a convex problem whose relaxation is unbounded is unbounded as soon as it has a whole point. */
