@@ -73,15 +73,24 @@ export class Lifting {
   /** Pairs each linear constraint with the variables that already multiply at least half of it. */
   private findRowProducts(): void {
     const { constraints } = this.program;
-    constraints.forEach((form, row) => {
+    this.pairRows((form, j, count) => this.isNonconvex[j] === 1 && 2 * count >= form.variables.length);
+    for (const { row, variable } of this.rowProducts)
+      for (const i of constraints[row].variables) this.termOf(i, variable);
+    // The new columns mean little until an equality ties them to their factor, as Σx = 1 gives Σx·u = u.
+    this.pairRows(
+      (form, j, count) => !this.isNonconvex[j] && form.lower === form.upper && count === form.variables.length,
+    );
+  }
+
+  /** `count` is how many of the form's variables have a product with variable j. */
+  private pairRows(isWorthy: (form: Form, j: number, count: number) => boolean): void {
+    this.program.constraints.forEach((form, row) => {
       if (!isLinear(form) || form.variables.length < 2 || this.rowProducts.length > MOST_ROW_PRODUCTS) return;
       const counts = new Map<number, number>();
       for (const i of form.variables) for (const j of this.partners[i].keys()) counts.set(j, (counts.get(j) ?? 0) + 1);
       for (const [variable, count] of counts) {
-        if (this.isNonconvex[variable] && 2 * count >= form.variables.length) this.rowProducts.push({ row, variable });
+        if (isWorthy(form, variable, count)) this.rowProducts.push({ row, variable });
       }
     });
-    for (const { row, variable } of this.rowProducts)
-      for (const i of constraints[row].variables) this.termOf(i, variable);
   }
 }

@@ -55,7 +55,7 @@ export class SemidefiniteRelaxation {
       if (bound < search.cutoff) yield* explore(round);
       history.push(bound);
       if (bound >= search.cutoff || round === MOST_ROUNDS || this.hasStalled(history, search.cutoff)) return bound;
-      if (round % 3 === 0) splitting.balance(this.effort.dualWeight);
+      if (round % 3 === 0) splitting.balance(this.effort.dualWeight, dual.bound);
       const { cuts, X, residual } = splitting;
       if (cuts instanceof Triangles) {
         cuts.purge();

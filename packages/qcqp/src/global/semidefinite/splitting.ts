@@ -16,6 +16,9 @@ import { Triangles } from "./triangles.js";
 const OVERRELAXATION = 1.8;
 const SWEEPS = 3;
 
+/** The least factor on ρ while the multipliers lag. */
+const HASTE = 1.6;
+
 /** On the model's feasible set the objective is at least value + yᵀ·slack·y. */
 export interface DualPoint {
   /** value + what the slack's least eigenvalue allows. */
@@ -89,12 +92,16 @@ export class Splitting {
     return { bound, value, slack: negated };
   }
 
-  /** Moves ρ toward a share of the ratio of the sizes of the dual and primal points, keeping both. */
-  balance(dualWeight: number): void {
+  /**
+   * Moves ρ toward a share of the ratio of the sizes of the dual and primal points, keeping both. An iterate whose
+   * value lies below the `bound` owes that to its violations, so ρ then rises, and the multipliers grow faster.
+   */
+  balance(dualWeight: number, bound: number): void {
     const { X, W, model } = this;
     const primal = inner(X, X, model.order);
     const both = squaresOnFace(W.data, model);
-    const ratio = dualWeight * Math.sqrt(Math.max(0, both - primal) / primal);
+    const least = this.estimate() < bound ? HASTE : 0;
+    const ratio = Math.max(least, dualWeight * Math.sqrt(Math.max(0, both - primal) / primal));
     if (!(ratio > 1.5 || ratio < 1 / 1.5)) return;
     const rho = this.rho * clamp(ratio, 0.25, 4);
     const factor = this.rho / rho;
