@@ -109,7 +109,7 @@ export function disguised({ n, B, sides, operator, select }, seed, { shift: kind
   });
   const ends = (side) => sides.map((one, i) => (one[side] + dot(one.row, shift)) / (scale[i] ?? 1));
   const [lower, upper, rows] = [ends("lower"), ends("upper"), sides.slice(n).map(({ row }) => inX(row))];
-  const restore = (x) => Array.from(x, (entry, j) => entry * scale[j] - shift[j]);
+  const restore = (x) => list(n, (j) => x[j] * scale[j] - shift[j]);
   const apply = (x) => {
     const y = restore(x);
     const cubes = B.map((row) => dot(row, y) ** 3);
@@ -149,3 +149,29 @@ export function disguised({ n, B, sides, operator, select }, seed, { shift: kind
   });
   return { typed, model, restore };
 }
+
+const called = (map) =>
+  map.apply ?? ((x) => map.matrix.map((row, i) => row.reduce((total, a, j) => total + a * x[j], map.offset[i])));
+const sloped = (map) => ({ apply: called(map), jacobian: map.jacobian ?? (() => map.matrix) });
+
+/** Other ways to state a typed problem. `padded` adds fixed variables, until it is too large for exact steps. */
+export const forms = {
+  plain: (typed) => typed,
+  jacobians: (typed) => ({ ...typed, operator: sloped(typed.operator), select: typed.select && sloped(typed.select) }),
+  bare: (typed) => ({ ...typed, operator: called(typed.operator), select: typed.select && called(typed.select) }),
+  oracle({ lower, upper, ...rest }) {
+    const project = (x) => x.map((entry, j) => Math.min(upper[j], Math.max(lower[j], entry)));
+    return { ...rest, set: { type: "oracle", size: lower.length, project } };
+  },
+  padded({ operator, select, lower, upper, rows }) {
+    const long = (row = []) => list(205, (j) => row[j] ?? 0);
+    const wide = ({ matrix, offset }) => ({ matrix: list(205, (i) => long(matrix[i])), offset: long(offset) });
+    return {
+      operator: wide(operator),
+      select: select && wide(select),
+      lower: long(lower),
+      upper: long(upper),
+      rows: rows && { ...rows, matrix: rows.matrix.map((row) => long(row)) },
+    };
+  },
+};

@@ -3,16 +3,16 @@ import { createModel } from "@infimum/model";
 import { nestedVi, solveNestedVi } from "@infimum/nested-vi";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { degenerate, disguised, errorOf } from "./disguises.js";
+import { degenerate, disguised, errorOf, forms } from "./disguises.js";
 
 const optimizer = createOptimizer({ plugins: [nestedVi()] });
 const runs = 25 * Number(process.env.INFIMUM_ROUNDS ?? 1);
 
 /** Fails on a wrong status or point, and tells whether the right one was reached. */
-async function concludes(solver, seed, { shift, isScaled = false, isCubic = false, isModel = false }) {
+async function concludes(solver, seed, { shift, isScaled = false, isCubic = false, isModel = false, form = "plain" }) {
   const problem = degenerate(seed);
   const { typed, model, restore } = disguised(problem, seed, { shift, isScaled });
-  const input = isModel ? createModel(model(isCubic)) : { kind: "nested-vi", ...typed(isCubic) };
+  const input = isModel ? createModel(model(isCubic)) : { kind: "nested-vi", ...forms[form](typed(isCubic)) };
   const { status, x, values } = await optimizer.solve(input, { solver });
   expect([problem.status, "feasible", "unknown"]).toContain(status);
   if (status === "optimal") expect(errorOf(problem, restore(x ?? Object.values(values)))).toBeLessThan(1e-3);
@@ -29,8 +29,9 @@ test.each([
     isScaled: fc.boolean(),
     isCubic: solver === "two-stage" ? fc.constant(false) : fc.boolean(),
     isModel: fc.boolean(),
+    form: fc.constantFrom("plain", ...{ "two-stage": [], newton: ["jacobians"], extragradient: ["bare"] }[solver]),
   });
-  // Only the two stages can prove that there is no solution, and the others are slow to give up.
+  // Where there is no solution, the path is slow to give up.
   const seeds = fc.nat(1e9).filter((seed) => solver === "two-stage" || degenerate(seed).status === "optimal");
   let concluded = 0;
   await fc.assert(
@@ -59,6 +60,14 @@ test.each([
   ["a variable that nothing involves", "newton", 77, { shift: "none", isScaled: true, isCubic: true }],
   ["a leap along a constant force", "extragradient", 44, { shift: "whole" }],
   ["a row whose constant is among its terms", "extragradient", 126, { shift: "whole", isModel: true }],
+  ["a run to infinity along a row", "newton", 103785, { shift: "whole", isModel: true }],
+  ["a selection that runs off", "newton", 119823, { shift: "fractional" }],
+  ["a stop far out along a weak force", "extragradient", 115497, { shift: "whole" }],
+  ["such a stop in a steep valley", "extragradient", 104422, { shift: "whole", isCubic: true, isModel: true }],
+  ["a distant point of few digits", "newton", 122009, { shift: "fractional", isScaled: true }],
+  ["a unit that excuses a wrong point", "newton", 126837, { shift: "whole", isScaled: true, isCubic: true }],
+  ["such a unit without a Jacobian", "extragradient", 126115, { shift: "fractional", isCubic: true, form: "bare" }],
+  ["equalities that repeat among the equilibria", "two-stage", 200682, { shift: "whole" }],
 ])("%s is solved", async (_, solver, seed, how) => {
   expect(await concludes(solver, seed, how)).toBe(true);
 });
@@ -67,8 +76,8 @@ test.each([
   [6, "none"],
   [206, "none"],
   [1408, "whole"],
-])("a point that only ran far away is not optimal (%d)", async (seed, shift) => {
-  expect(await concludes("newton", seed, { shift, isScaled: shift === "whole" })).toBe(false);
+])("a point that only ran far away is refuted (%d)", async (seed, shift) => {
+  expect(await concludes("newton", seed, { shift, isScaled: shift === "whole" })).toBe(true);
 });
 
 test.each([
@@ -80,6 +89,12 @@ test.each([
   ["such a ray in unlike units", "newton", 530286, { shift: "fractional", isScaled: true }],
   ["a point that ran off and kept its origin", "newton", 2030536, { shift: "whole" }],
   ["a weak force in a steep valley", "newton", 740080, { shift: "whole", isCubic: true }],
+  ["a run no further than the start", "newton", 100981, { shift: "whole", isScaled: true, form: "jacobians" }],
+  ["units taken at a point that ran off", "newton", 102839, { shift: "fractional", isCubic: true }],
+  ["a slope that is only the error of differences", "extragradient", 105709, { shift: "whole", form: "bare" }],
+  ["a weak force on an oracle's set", "extragradient", 300093, { shift: "whole", form: "oracle" }],
+  ["a weak force in a large problem", "newton", 201561, { shift: "whole", form: "padded" }],
+  ["a lone force in a large problem", "newton", 201246, { shift: "whole", isScaled: true, form: "padded" }],
 ])("%s leads to no false claim", async (_, solver, seed, how) => {
   await concludes(solver, seed, how);
 });

@@ -9,6 +9,12 @@ export function tolerances({ gap }: Context): { lower: number; upper: number } {
   return { lower: upper / 10, upper };
 }
 
+/** Why the status is `unbounded`, for each level. */
+export const NO_SOLUTION = [
+  "There is no equilibrium: the operator pushes on without end.",
+  "The selection improves without end along the equilibria.",
+];
+
 export interface Candidate {
   /** Its first entries are x. */
   readonly z: Float64Array;

@@ -8,7 +8,7 @@ import { type AffineMap, affineMap } from "../problem/map.js";
 import { type Box, type FlatRegion, flatRegion } from "../problem/region.js";
 import { inBalancedUnits } from "../units/balanced-run.js";
 import { mapInUnits } from "../units/restate.js";
-import { answerAt, type Candidate, progressOf, tolerances } from "./report.js";
+import { answerAt, type Candidate, NO_SOLUTION, progressOf, tolerances } from "./report.js";
 import { selectAmong } from "./selection.js";
 import { type Context, counted, rowFactors, type Setup, sharedSettings } from "./setup.js";
 import { equilibrate, hasNoSolution, pushedToBounds, solutionSet } from "./solution-set.js";
@@ -38,8 +38,7 @@ const EXACT = 4e-15;
 /** The first solution tells tight from slack, so its error must be far below any force that matters. */
 const SHARP = 1e-11;
 
-const NO_EQUILIBRIUM = "There is no equilibrium: the operator pushes on without end.";
-const NO_BEST = "The selection improves without end along the equilibria.";
+const [NO_EQUILIBRIUM, NO_BEST] = NO_SOLUTION;
 
 function* run(problem: NestedVi, context: Context, setup: Setup): Run<NestedViFields> {
   const { operator, select, stats, noise } = setup;

@@ -7,8 +7,6 @@ import { type Inequality, type Iterate, naturalResidual } from "./inequality.js"
 const SAFE = 0.9;
 /** An extrapolation must beat the shortest squared move so far by this factor, or it could cycle with plain steps. */
 const SUFFICIENT = 0.999;
-/** Far out along a constant force moves are short too, and plain steps would never come back. */
-const LONGEST_LEAP = 4;
 const CHECK_EVERY = 50;
 const SHORTEST_STEP = 1e-14;
 
@@ -76,7 +74,7 @@ export function* extragradient(
   ];
   let record = Infinity;
   const tryPoint = (share: number): boolean => {
-    if (vi.unit(vi.set.project(trial.z, trial.z)) > LONGEST_LEAP * vi.unit(current.z)) return false;
+    vi.set.project(trial.z, trial.z);
     if (
       !(trial.take(vi, gamma).length <= Math.min(share * current.length, SUFFICIENT * record) && trial.strain <= SAFE)
     )

@@ -1,27 +1,16 @@
 import { overUnits, timesUnits } from "@infimum/convex";
 import { type Answer, InvalidProblemError, type Progress, type Run, relay, type Task } from "@infimum/core";
-import { addScaled, maxAbs } from "@infimum/linalg";
-import { isSolved, tolerances } from "../methods/report.js";
+import { addScaled, maxAbs, scaled } from "@infimum/linalg";
+import { canConfirm, confirmed, FAR, isTiny, levelWithoutSolution, type Site } from "../exact/confirm.js";
+import { answerAt, isSolved, NO_SOLUTION, tolerances } from "../methods/report.js";
 import { type Context, counted, type Setup, setUp } from "../methods/setup.js";
 import { ontoRows } from "../problem/feasibility.js";
 import type { NestedVi, NestedViFields, NestedViResiduals } from "../problem/kind.js";
-import { isInDoubt } from "./doubt.js";
 import { type Frame, UnitFinder } from "./estimate.js";
+import { isNearExactEquilibrium, type Method, STILL } from "./last-digits.js";
 import { ALIKE, areAlike, forceFactor, magnified, restored, sizeIn, type View, viewIn } from "./view.js";
 
-/**
- * A method for a problem whose variables are all of size about 1. If only the selection is unbounded, it gives an
- * equilibrium too, around which that verdict is checked.
- */
-type Method = (problem: NestedVi, context: Context, setup: Setup) => Run<NestedViFields>;
-
 const MOST_PASSES = 6;
-
-/** An answer this many times further out than expected may only have run away. */
-const FAR = 16;
-
-/** A pass that moves x by fewer units than this has confirmed it. */
-const STILL = 1e-3;
 
 /**
  * Runs a method in a frame that suits the problem. That is estimated at the start and again at the answer, which stands
@@ -55,6 +44,32 @@ export function* inBalancedUnits(
     }
   }
 
+  const isConfirmable = canConfirm(problem);
+  const siteAt = (x: Float64Array, view: View): Site => ({
+    problem,
+    maps,
+    units: scaled(sizeIn(view, x), view.units),
+    start: stated.start,
+    horizon: finder.horizon,
+    poll: context.throwIfStopped,
+  });
+  const refute = (view: View): Answer<NestedViFields> | undefined => {
+    const level = levelWithoutSolution(siteAt(stated.start, view));
+    return level === undefined ? undefined : { status: "unbounded", warnings: [NO_SOLUTION[level]], stats };
+  };
+  function* confirm(
+    x: Float64Array,
+    view: View,
+    close?: Answer<NestedViFields>,
+  ): Task<Answer<NestedViFields> | undefined> {
+    const found = yield* confirmed(siteAt(x, view), x, tolerances(context).lower, close !== undefined);
+    if (typeof found !== "object") return found && close;
+    const { x: z, distance, prices } = found;
+    const residuals = { lower: distance, upper: problem.select ? distance : null };
+    const duals = (): Float64Array => scaled(view.setup.operator.weight, prices.subarray(problem.flat?.curved.length));
+    return answerAt(context, problem, view.setup, { z, residuals, duals });
+  }
+
   const first = yield* viewAt(stated.start, { units: yield* finder.before(stated.start) });
   if (first === "infeasible") return { status: first };
   let [view, start] = [first, stated.start];
@@ -64,10 +79,8 @@ export function* inBalancedUnits(
     // A variable with a weak force is small in the operator's units, so it needs more digits.
     const gap = finder.favoursOperator && !view.origin ? context.gap / 100 : context.gap;
     const answer: Answer<NestedViFields> = yield* runIn(view, problem, { ...context, gap }, method);
-    if (answer.status === "unbounded" && !answer.x) {
-      const inside = restored(view, problem, view.setup.start);
-      if (isInDoubt("no equilibrium", problem, view, inside, context)) return doubted ?? { status: "unknown", stats };
-    }
+    if (isConfirmable && answer.status === "unbounded" && !answer.x)
+      return refute(first) ?? (yield* confirm(start, view)) ?? doubted ?? { status: "unknown", stats };
     if (!answer.x || !answer.residuals) return answer.status === "unknown" && doubted ? doubted : answer;
     const best: Answer<NestedViFields> = { ...answer, status: "feasible", assumptions: undefined, warnings: undefined };
     doubted = best;
@@ -86,8 +99,8 @@ export function* inBalancedUnits(
     if (next === "infeasible") return best;
     const isCentered = view.origin !== undefined || next.origin === undefined;
     // Units that the problem leaves open may never settle, but then any of them will do.
-    const isConfirmed = pass > 2 && isCentered && isStill(addScaled(x, -1, start), view, next);
-    let residuals = isConfirmed ? measured : magnified(measured, x, view, next);
+    const hasSettled = pass > 2 && isCentered && isStill(addScaled(x, -1, start), view, next);
+    let residuals = hasSettled ? measured : magnified(measured, x, view, next);
     const growth = finder.growth(x);
     if (growth > FAR) {
       // Around a moved origin the tolerance is a hundred times what rounding explains, which would hide a weak force.
@@ -100,15 +113,20 @@ export function* inBalancedUnits(
       residuals = worse(residuals, forcesLeft(measured, size, view, firstMoved));
 
     const isSame = isCentered && areAlike(view, next, x);
-    if (answer.status === "unbounded" && isSame && residuals.lower <= tolerances(context).lower) {
-      if (isInDoubt("no best", problem, next, x, context)) return { ...best, residuals, stats };
+    const close: Answer<NestedViFields> | undefined =
+      isSolved(context, problem, residuals) && !finder.hasFailed
+        ? { ...answer, status: "optimal", assumptions: view.setup.assumptions, residuals, stats }
+        : undefined;
+    // Residuals hide a weak force at a point that is remote, or that was free to run away.
+    const isInDoubt = view.origin || next.origin || ((isTiny(problem) || growth > 2) && !finder.isConfined(FAR));
+    if (isConfirmable && (!close || isInDoubt)) {
+      const exact = (yield* confirm(x, next, close)) ?? refute(first);
+      if (exact || close) return exact ?? { ...best, residuals, stats };
+    } else if (close) {
+      const isSure = !isInDoubt || (yield* isNearExactEquilibrium(next, x, context, method));
+      return isSure ? { ...close, stats } : { ...best, residuals, stats };
+    } else if (answer.status === "unbounded" && isSame && residuals.lower <= tolerances(context).lower) {
       return { status: answer.status, warnings: answer.warnings, stats };
-    }
-    if (isSolved(context, problem, residuals) && !finder.hasFailed) {
-      // Residuals hide a weak force at a point that is remote, or further out than expected.
-      if ((view.origin || next.origin || growth > 2) && isInDoubt("optimal", problem, next, x, context))
-        return { ...best, residuals, stats };
-      return { ...answer, status: "optimal", assumptions: view.setup.assumptions, residuals, stats };
     }
     if (pass === MOST_PASSES || (isSame && (!isOptimal || growth > FAR))) return { ...best, residuals, stats };
     [view, start] = [next, x];

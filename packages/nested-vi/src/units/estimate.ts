@@ -44,7 +44,7 @@ export class UnitFinder {
   /** Whether the last estimate ended far from even, so that residuals in its units prove nothing. */
   hasFailed = false;
   /** How far out the start and the forces there suggest that each variable may lie. */
-  private horizon: Float64Array = new Float64Array(0);
+  horizon: Float64Array = new Float64Array(0);
   private readonly problem: NestedVi;
   /** The operator, any selection, and the gradients of the curved constraints. */
   private readonly maps: readonly VectorMap[];
@@ -123,6 +123,21 @@ export class UnitFinder {
   growth(x: Float64Array): number {
     const { lower, upper } = this.box;
     return maxAbs(x.map((entry, j) => (Number.isFinite((entry > 0 ? upper : lower)[j]) ? 0 : entry / this.horizon[j])));
+  }
+
+  /** Whether the set itself keeps x within this many times the expected distance. */
+  isConfined(factor: number): boolean {
+    const { horizon, problem } = this;
+    const { base, box } = problem.compact;
+    const endOf = (j: number, way: number): number =>
+      base.minimizeLinear(new Float64Array(base.size).fill(way, j, j + 1), new Float64Array(base.size));
+    return [this.box.lower, this.box.upper].every((ends, side) =>
+      ends.every(
+        (end, j) =>
+          Math.abs(end) <= factor * horizon[j] ||
+          (!box && isSmall(problem) && Math.abs(endOf(j, 1 - 2 * side)) <= factor * horizon[j]),
+      ),
+    );
   }
 
   /** The fitted units, or the present ones if those are as good. */
