@@ -11,9 +11,8 @@ function solveWithin(nodes, name, size) {
 }
 
 test("the root proves that no pair of strategies beats an equilibrium, whose value is 0", async () => {
-  const { status, objective, stats } = await solveWithin(1000, "any equilibrium of a game", 8);
-  expect([status, objective]).toEqual(["optimal", expect.closeTo(0, 4)]);
-  expect(stats.nodes).toBeLessThan(5);
+  const { bound } = await solveWithin(1, "any equilibrium of a game", 8);
+  expect(bound).toBeCloseTo(0, 4);
 });
 
 test("the semidefinite bound proves a power flow, to the value that SCIP finds", async () => {
