@@ -1,4 +1,5 @@
-import { type DenseMatrix, rowOf, type Stoppable, symmetricEigen } from "@infimum/linalg";
+import { type DenseMatrix, rowOf, type Stoppable, symmetricEigen, zeros } from "@infimum/linalg";
+import { type Form, forEachProduct } from "./program.js";
 
 /** sign·(direction·x)². */
 export interface SignedSquare {
@@ -10,6 +11,20 @@ export interface SignedSquare {
 
 /** Eigenvalues below this share of the largest are rounding error. */
 const ZERO = 1e-13;
+
+/** The symmetric matrix of a form's products among some of its variables, in their order. */
+export function matrixOn(form: Form, variables: readonly number[]): DenseMatrix {
+  const n = variables.length;
+  const position = new Map(variables.map((j, k) => [j, k]));
+  const Q = zeros(n, n);
+  forEachProduct(form, (left, right, value) => {
+    const [i, j] = [position.get(left), position.get(right)];
+    if (i === undefined || j === undefined) return;
+    Q.data[i * n + j] += value / 2;
+    Q.data[j * n + i] += value / 2;
+  });
+  return Q;
+}
 
 /** Units in which every nonzero row of a symmetric matrix has its largest entry near 1 (Ruiz, 2001). */
 export function balancedUnits({ rows: n, data }: DenseMatrix): Float64Array {

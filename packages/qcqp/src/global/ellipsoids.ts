@@ -1,5 +1,6 @@
-import { cholesky, dot, maxAbs, norm2, type Stoppable, solveCholesky, zeros } from "@infimum/linalg";
-import { type Box, copyBox, type Form, forEachProduct, isBounded, type Program } from "./program.js";
+import { cholesky, dot, maxAbs, norm2, type Stoppable, solveCholesky } from "@infimum/linalg";
+import { matrixOn } from "./curvature.js";
+import { type Box, copyBox, type Form, isBounded, type Program } from "./program.js";
 
 /** The inverse of a larger matrix would hold up the search. */
 const LARGEST = 400;
@@ -28,8 +29,8 @@ function extentsOf(form: Form, box: Box): [variable: number, lower: number, uppe
   const { variables, square, linear } = form;
   const sign = Math.sign(square.find(Boolean) ?? 0);
   const curved = [...square.keys()].filter((k) => square[k] !== 0);
-  const position = new Map(curved.map((k, i) => [variables[k], i]));
-  if ([form.left, form.right].some((factors) => factors.some((j) => !position.has(j)))) return [];
+  const inSquares = new Set(curved.map((k) => variables[k]));
+  if ([form.left, form.right].some((factors) => factors.some((j) => !inSquares.has(j)))) return [];
 
   let room = sign * ((sign > 0 ? form.upper : form.lower) - form.constant);
   let terms = Math.abs(room) + Math.abs(form.constant);
@@ -42,12 +43,9 @@ function extentsOf(form: Form, box: Box): [variable: number, lower: number, uppe
 
   const n = curved.length;
   const units = curved.map((k) => Math.abs(square[k]) ** -0.5);
-  const Q = zeros(n, n);
-  forEachProduct(form, (left, right, value) => {
-    const [i, j] = [position.get(left) as number, position.get(right) as number];
-    const half = (sign * value * units[i] * units[j]) / 2;
-    Q.data[i * n + j] += half;
-    Q.data[j * n + i] += half;
+  const Q = matrixOn(form, [...inSquares]);
+  Q.data.forEach((entry, k) => {
+    Q.data[k] = sign * entry * units[k % n] * units[Math.floor(k / n)];
   });
   const factor = cholesky(Q, { tolerance: 1 / MOST_INVERSE });
   if (!factor.definite) return [];

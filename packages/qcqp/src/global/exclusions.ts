@@ -1,3 +1,4 @@
+import { ROUNDING } from "../rounding.js";
 import { fractionOf } from "./branching.js";
 import { type Box, clamp, copyBox, type Form, FormBuilder, highest, isLinear, type Program } from "./program.js";
 
@@ -17,9 +18,6 @@ export interface Exclusions {
   /** Whether the pairs say all that the nonlinear constraints do. */
   readonly isComplete: boolean;
 }
-
-/** The share of its terms by which a multiplied-out product may differ from its factors'. */
-const ROUNDING = 8 * Number.EPSILON;
 
 /** Zeros and bounds come from divisions, so those that differ by this share of their size are the same. */
 const SAME = 1e-12;

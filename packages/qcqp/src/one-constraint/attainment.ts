@@ -9,6 +9,7 @@ import {
   type Stoppable,
   symmetricEigen,
 } from "@infimum/linalg";
+import { ROUNDING } from "../rounding.js";
 import {
   combine,
   type Flat,
@@ -20,7 +21,6 @@ import {
   type Pair,
   pointOn,
   type Quadric,
-  ROUNDING,
   restrict,
   rowsOf,
   slopeSize,

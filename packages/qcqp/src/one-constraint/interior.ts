@@ -1,4 +1,5 @@
 import { maxAbs, norm2, type Stoppable, unitScale } from "@infimum/linalg";
+import { ROUNDING } from "../rounding.js";
 import {
   exactTermsAt,
   type Flat,
@@ -8,7 +9,6 @@ import {
   type Pair,
   pointOn,
   type Quadric,
-  ROUNDING,
   restrict,
   rowsOf,
   slopeSize,

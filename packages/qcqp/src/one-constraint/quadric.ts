@@ -18,6 +18,7 @@ import {
   transpose,
   zeros,
 } from "@infimum/linalg";
+import { ROUNDING } from "../rounding.js";
 
 /** xᵀ·matrix·x + 2·half·x + constant. */
 export interface Quadric {
@@ -46,9 +47,6 @@ export const NEGLIGIBLE = 1e-12;
 
 /** The same for a slope along a null vector, which inherits that vector's error. */
 export const NEGLIGIBLE_SLOPE = 1e-9;
-
-/** Relative to its terms, the error of one evaluation. */
-export const ROUNDING = 4e-15;
 
 export function valueAt({ matrix, half, constant }: Quadric, x: Float64Array): number {
   return dot(x, multiplyVector(matrix, x)) + 2 * dot(half, x) + constant;

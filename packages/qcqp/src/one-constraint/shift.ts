@@ -14,7 +14,8 @@ import {
   solveCholesky,
   symmetricEigen,
 } from "@infimum/linalg";
-import { NEGLIGIBLE, type Pair, ROUNDING } from "./quadric.js";
+import { ROUNDING } from "../rounding.js";
+import { NEGLIGIBLE, type Pair } from "./quadric.js";
 
 // Shifts λ ≥ 0 are searched as blends θ = λ / (1 + λ), over which (1 − θ)A + θB is bounded.
 

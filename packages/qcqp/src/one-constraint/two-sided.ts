@@ -1,8 +1,9 @@
 import type { Task } from "@infimum/core";
 import { addScaled, dot, maxAbs, multiply, multiplyVector, norm2, type Stoppable, scaled } from "@infimum/linalg";
+import { ROUNDING } from "../rounding.js";
 import { classify, solveInequality } from "./classify.js";
 import { solveDefinite } from "./definite.js";
-import { halfGradient, type Pair, type Quadric, ROUNDING, stack, termsAt, type Verdict, valueAt } from "./quadric.js";
+import { halfGradient, type Pair, type Quadric, stack, termsAt, type Verdict, valueAt } from "./quadric.js";
 import { bisect } from "./secular.js";
 import { findDefiniteShift } from "./shift.js";
 

@@ -14,15 +14,7 @@ import {
   symmetricEigen,
 } from "@infimum/linalg";
 import { zerosWithoutInterior } from "../one-constraint/interior.js";
-import {
-  type Flat,
-  halfGradient,
-  nearestRoot,
-  pointOn,
-  type Quadric,
-  ROUNDING,
-  times,
-} from "../one-constraint/quadric.js";
+import { type Flat, halfGradient, nearestRoot, pointOn, type Quadric, times } from "../one-constraint/quadric.js";
 import { factorFor, inUnits, toQuadric } from "../one-constraint/scale.js";
 import {
   type DiagonalQuadric,
@@ -31,6 +23,7 @@ import {
   nearestOnQuadric,
   negated,
 } from "../one-constraint/secular.js";
+import { ROUNDING } from "../rounding.js";
 
 // Van Hoorebeeck, Absil and Papavasiliou, "Projection onto quadratic hypersurfaces", 2022.
 

@@ -16,18 +16,11 @@ import {
   transpose,
   unitScale,
 } from "@infimum/linalg";
-import {
-  combine,
-  exactTermsAt,
-  halfGradient,
-  NEGLIGIBLE,
-  type Quadric,
-  ROUNDING,
-  valueAt,
-} from "../one-constraint/quadric.js";
+import { combine, exactTermsAt, halfGradient, NEGLIGIBLE, type Quadric, valueAt } from "../one-constraint/quadric.js";
 import { balance, factorFor, inUnits, toQuadric } from "../one-constraint/scale.js";
 import { blendsByDiagonal, diagonalOf, findDefiniteShift } from "../one-constraint/shift.js";
 import type { Qcqp, QuadraticConstraint } from "../problem.js";
+import { ROUNDING } from "../rounding.js";
 
 /** q ≤ 0, where q is Σ weights[i]·(constraint i − one of its bounds). */
 export interface Side extends Quadric {

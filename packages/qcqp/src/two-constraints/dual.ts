@@ -1,4 +1,5 @@
-import { combine, NEGLIGIBLE, ROUNDING, valueAt } from "../one-constraint/quadric.js";
+import { combine, NEGLIGIBLE, valueAt } from "../one-constraint/quadric.js";
+import { ROUNDING } from "../rounding.js";
 import { type BallPoint, minimizeOnUnitBall } from "./ball.js";
 import type { Side } from "./ball-form.js";
 import { holds, type Incumbent, sensitivity } from "./incumbent.js";

@@ -8,17 +8,9 @@ import {
   scaled,
   symmetricEigen,
 } from "@infimum/linalg";
-import {
-  combine,
-  type Flat,
-  pickRows,
-  pointOn,
-  type Quadric,
-  ROUNDING,
-  times,
-  valueAt,
-} from "../one-constraint/quadric.js";
+import { combine, type Flat, pickRows, pointOn, type Quadric, times, valueAt } from "../one-constraint/quadric.js";
 import { bisect } from "../one-constraint/secular.js";
+import { ROUNDING } from "../rounding.js";
 import { minimizeOnSlice, minimizeOnUnitBall, sliceOf, stationaryOnSphere } from "./ball.js";
 import { type Incumbent, sensitivity } from "./incumbent.js";
 

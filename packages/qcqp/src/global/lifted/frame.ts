@@ -1,9 +1,7 @@
 import type { LinearFunction, Rows } from "@infimum/convex";
+import { ROUNDING } from "../../rounding.js";
 import { type Box, clamp, type Form, forEachProduct, isBounded } from "../program.js";
 import type { Lifting } from "./lifting.js";
-
-/** The share of its terms by which a row's constant may be wrong after the change of coordinates. */
-const ROUNDING = 4e-15;
 
 /**
  * A node's own coordinates, x = origin + unit·t, and a writer of rows in them. A bounded variable of a product has

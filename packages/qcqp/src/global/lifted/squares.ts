@@ -1,5 +1,5 @@
-import { addScaled, dot, type Stoppable, zeros } from "@infimum/linalg";
-import { balancedUnits, type SignedSquare, signedSquares } from "../curvature.js";
+import { addScaled, dot, type Stoppable } from "@infimum/linalg";
+import { balancedUnits, matrixOn, type SignedSquare, signedSquares } from "../curvature.js";
 import { type Form, FormBuilder, forEachProduct, type Program } from "../program.js";
 
 /** Larger blocks would make the dense rows that define the squares cost more than they gain. */
@@ -85,13 +85,9 @@ function worthwhileSquares(
   const isDense = n >= 3 && products.length >= Math.min(3 * n, 0.45 * n * (n + 1));
   // A bilinear block is better served by its products with the constraints.
   if (products.filter(([i, j]) => i === j).length < (isDense ? n / 2 : n)) return undefined;
-  const position = new Map(variables.map((j, k) => [j, k]));
-  const Q = zeros(n, n);
-  for (const [i, j, value] of products) {
-    const [a, b] = [position.get(i) as number, position.get(j) as number];
-    Q.data[a * n + b] += value / 2;
-    Q.data[b * n + a] += value / 2;
-  }
+  const block = new FormBuilder();
+  for (const [i, j, value] of products) block.addProduct(i, j, value);
+  const Q = matrixOn(block.build(), variables);
   const squares = signedSquares(Q, balancedUnits(Q), options);
   const concave = squares.filter(({ sign }) => sign !== convexSign).length;
   const isSemidefinite = squares.every(({ sign }) => sign === squares[0].sign);

@@ -1,4 +1,5 @@
 import { addScaled, type DenseMatrix, dot, norm2, scaled } from "@infimum/linalg";
+import { ROUNDING } from "../../rounding.js";
 import {
   type Box,
   curvedVariables,
@@ -60,9 +61,6 @@ export interface MatrixModel extends Coordinates {
   readonly normals: DenseMatrix;
   readonly rows: readonly MatrixRow[];
 }
-
-/** The share of its terms by which a constant may be wrong after the change of coordinates. */
-const ROUNDING = 4e-15;
 
 /**
  * Whether the constraints keep most variables near their lower bounds, as a simplex or an assignment does. Seen from the

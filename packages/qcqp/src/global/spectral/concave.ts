@@ -15,8 +15,8 @@ import {
   symmetricEigenvalues,
   zeros,
 } from "@infimum/linalg";
-import { balancedUnits, type SignedSquare, signedSquares } from "../curvature.js";
-import { forEachProduct, isBounded, isLinear, type Program, toFunction } from "../program.js";
+import { balancedUnits, matrixOn, type SignedSquare, signedSquares } from "../curvature.js";
+import { isBounded, isLinear, type Program, toFunction } from "../program.js";
 
 /** On the program's linear equalities, its objective is convex(x) − Σ (direction·x)². */
 export interface ConcaveSplit {
@@ -31,11 +31,7 @@ const SAMPLE = 60;
 /** A quick lower estimate of `significant`, from a leading block, whose eigenvalues interlace those of the whole. */
 export function leastConcaveDirections({ objective, constraints, lower }: Program): number {
   if (lower.length <= SAMPLE) return 0;
-  const block = zeros(SAMPLE, SAMPLE);
-  forEachProduct(objective, (i, j, value) => {
-    if (j < SAMPLE) block.data[i * SAMPLE + j] = block.data[j * SAMPLE + i] = i === j ? value : value / 2;
-  });
-  const values = symmetricEigenvalues(block);
+  const values = symmetricEigenvalues(matrixOn(objective, [...Array(SAMPLE).keys()]));
   const concave = values.filter((value) => value < -1e-4 * maxAbs(values)).length;
   return concave - constraints.filter((form) => form.lower === form.upper).length;
 }
