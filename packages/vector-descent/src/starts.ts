@@ -14,6 +14,8 @@ export interface StartBox {
   readonly upper: Float64Array;
   /** The problem's hint, completed by the middle of the box. */
   readonly centre: Float64Array;
+  /** The box without the sides that were only guessed. */
+  readonly outer: Box;
 }
 
 /** A bound this large only says "no bound". */
@@ -29,9 +31,11 @@ export function startBoxOf(
   const lower = spreadSetting(settings.startLower ?? -Infinity, size, "startLower");
   const upper = spreadSetting(settings.startUpper ?? Infinity, size, "startUpper");
   if (lower.some((low, j) => low > upper[j])) throw invalidSetting("startLower", "It must not exceed startUpper.");
+  const outer = { lower: lower.slice(), upper: upper.slice() };
   const centre = start.map((hint, j) => {
     const clip = (value: number): number => Math.min(Math.max(value, bounds.lower[j]), bounds.upper[j]);
     const [low, high] = [clip(lower[j]), clip(upper[j])];
+    [outer.lower[j], outer.upper[j]] = [low, high];
     const [origin, unit] = frame ? [frame.origin[j], frame.units[j]] : [0, 1];
     const anchor = Math.min(Math.max(Number.isNaN(hint) ? origin : hint, low), high);
     const reach = 2 * Math.max(unit, Math.abs(anchor - origin));
@@ -39,7 +43,7 @@ export function startBoxOf(
     upper[j] = high < HUGE ? high : anchor + reach;
     return Number.isNaN(hint) ? (lower[j] + upper[j]) / 2 : clip(hint);
   });
-  return { lower, upper, centre };
+  return { lower, upper, centre, outer };
 }
 
 export function drawFrom({ lower, upper }: Box, random: Random): Float64Array {

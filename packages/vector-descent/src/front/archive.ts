@@ -19,6 +19,42 @@ const INDIFFERENCE = 1e-7;
 /** A point is replaced by a close one only for a gain of this fraction of the spans. */
 const NOTICEABLE = 1e-3;
 
+export type Standing = Pick<Member, "worst" | "isCritical">;
+
+/**
+ * The members that a candidate dominates, or undefined if it is no news. It is news if it noticeably beats a member or
+ * an end, or is undominated and further than `clearance` from all.
+ */
+export function displacedBy(
+  candidate: Standing,
+  members: readonly Standing[],
+  spans: Float64Array,
+  clearance: number,
+): Set<Standing> | undefined {
+  const margins = spans.map((span, c) => INDIFFERENCE + (2e-15 * Math.abs(candidate.worst[c])) / span);
+  const origin = new Float64Array(spans.length);
+  const lead = new Float64Array(spans.length);
+  const beaten = new Set<Standing>();
+  let [isCrowded, isBetter] = [false, false];
+  for (const member of members) {
+    let [wins, loses] = [false, false];
+    for (let c = 0; c < spans.length; c++) {
+      lead[c] = (member.worst[c] - candidate.worst[c]) / spans[c];
+      wins ||= lead[c] > margins[c];
+      loses ||= lead[c] < -margins[c];
+    }
+    const upgrades = candidate.isCritical && !member.isCritical;
+    if (!wins && (loses || !upgrades)) return undefined;
+    if (!loses) beaten.add(member);
+    isBetter ||= !loses && (largest(lead) > NOTICEABLE || upgrades);
+    isCrowded ||= distance(lead, origin) < clearance;
+  }
+  const isBeyond = spans.some((span, c) =>
+    members.every(({ worst }) => worst[c] - candidate.worst[c] > NOTICEABLE * span),
+  );
+  return isCrowded && !isBetter && !isBeyond ? undefined : beaten;
+}
+
 /** The best points so far, none of which dominates another. */
 export class Archive {
   members: Member[] = [];
@@ -52,31 +88,10 @@ export class Archive {
     return this.members.reduce((best, member) => (member.worst[c] < best.worst[c] ? member : best));
   }
 
-  /** Adds a point that noticeably beats a member or an end, or is undominated and further than `clearance` from all. */
+  /** Adds a point if it is news. See `displacedBy`. */
   offer(candidate: Member, clearance: number): boolean {
-    const spans = this.spans([candidate]);
-    const margins = spans.map((span, c) => INDIFFERENCE + (2e-15 * Math.abs(candidate.worst[c])) / span);
-    const origin = new Float64Array(spans.length);
-    const lead = new Float64Array(spans.length);
-    const beaten = new Set<Member>();
-    let [isCrowded, isBetter] = [false, false];
-    for (const member of this.members) {
-      let [wins, loses] = [false, false];
-      for (let c = 0; c < spans.length; c++) {
-        lead[c] = (member.worst[c] - candidate.worst[c]) / spans[c];
-        wins ||= lead[c] > margins[c];
-        loses ||= lead[c] < -margins[c];
-      }
-      const upgrades = candidate.isCritical && !member.isCritical;
-      if (!wins && (loses || !upgrades)) return false;
-      if (!loses) beaten.add(member);
-      isBetter ||= !loses && (largest(lead) > NOTICEABLE || upgrades);
-      isCrowded ||= distance(lead, origin) < clearance;
-    }
-    const isBeyond = spans.some((span, c) =>
-      this.members.every(({ worst }) => worst[c] - candidate.worst[c] > NOTICEABLE * span),
-    );
-    if (isCrowded && !isBetter && !isBeyond) return false;
+    const beaten = displacedBy(candidate, this.members, this.spans([candidate]), clearance);
+    if (beaten === undefined) return false;
     this.members = [...this.members.filter((member) => !beaten.has(member)), candidate];
     return true;
   }

@@ -6,19 +6,23 @@ import type { Readings } from "../functions/call-log.js";
 import { proximalTermsOf } from "../functions/composite.js";
 import { allFinite, createMeter, largest, type Meter } from "../functions/evaluator.js";
 import { fromFormula, type Scalar } from "../functions/scalar.js";
-import { type Aim, Scalarization, worstCase } from "../local/aim.js";
-import { type LocalAnswer, LocalSolver } from "../local/local-solver.js";
+import { type Aim, Scalarization } from "../local/aim.js";
+import { type LocalAnswer, type LocalRequest, LocalSolver } from "../local/local-solver.js";
 import { limitsOf, type Program, withDomains } from "../local/program.js";
 import type { Multiobjective } from "../problem.js";
 import { placedIn } from "./placement.js";
-import { lagOf, type Prospects } from "./prospects.js";
+import { isHopeless, lagOf, type Rivals } from "./prospects.js";
 
 /** One search for one point, as plain data. It holds all its randomness, so jobs may run in any order, anywhere. */
 export interface Job {
   /** The one that is best for the first aim is used. They need not be feasible. */
   readonly starts: readonly Float64Array[];
-  /** Judges the starts in place of the first aim. */
-  readonly prospects?: Prospects;
+  /** The front so far. A run ends early once it is plain that it will add nothing to it. */
+  readonly rivals?: Rivals;
+  /** Each start's distance from known points. With it, starts are judged against the rivals and not by the first aim. */
+  readonly remoteness?: readonly number[];
+  /** The starts lie in order on a line, and this one is known. Only the bottom of another valley is worth a run. */
+  readonly home?: number;
   /** Pursued in turn, each from the end of the one before. */
   readonly aims: readonly Aim[];
   readonly units: Float64Array;
@@ -75,17 +79,18 @@ const PREPARATION = { tolerance: 10, steps: 25 };
 
 export function* runJob(problem: Multiobjective, job: Job, poll: () => void): Task<JobResult> {
   const workshop = workshopOf(problem, poll);
-  const { aims, units } = job;
+  const { aims, units, rivals } = job;
   const meter = createMeter(poll);
   let start = yield* chooseStart(workshop, job, meter);
   let answer: LocalAnswer | undefined;
   let diverged = false;
-  for (const [k, aim] of aims.entries()) {
+  for (let k = 0; k < aims.length && start; k++) {
     const isLast = k === aims.length - 1;
-    const reached = yield* workshop.solver.solve(
+    const reached: LocalAnswer = yield* workshop.solver.solve(
       {
-        start,
-        aim,
+        ...start,
+        aim: aims[k],
+        isHopeless: rivals && ((goals: Float64Array, hope: number): boolean => isHopeless(rivals, goals, hope)),
         units,
         curvature: job.curvature,
         tolerance: job.tolerance * (isLast ? 1 : PREPARATION.tolerance),
@@ -97,30 +102,47 @@ export function* runJob(problem: Multiobjective, job: Job, poll: () => void): Ta
     const isUsable = reached.end === "critical" || (reached.end !== "infeasible" && answer?.end !== "critical");
     if (isUsable) answer = reached;
     if (diverged) break;
-    start = reached.x;
+    start = { start: reached.x };
   }
   const readings = answer && problem.log.readingsAt(answer.x);
   return { answer, readings, diverged, evaluations: meter.evaluations, jacobians: meter.jacobians };
 }
 
-function* chooseStart(workshop: Workshop, job: Job, meter: Meter): Task<Float64Array> {
-  const { starts, prospects, aims, units, tolerance } = job;
+function* chooseStart(
+  workshop: Workshop,
+  job: Job,
+  meter: Meter,
+): Task<Pick<LocalRequest, "start" | "values"> | undefined> {
+  const { starts, rivals, remoteness, home, aims, units, tolerance } = job;
   const { program, solver } = workshop;
   const { region, goals, limits, size } = program;
   const placed = starts.map((start) => placedIn(region, start, units, meter.poll));
   const aim = new Scalarization(aims[0], goals.length);
-  const score = (x: Float64Array, k: number): number => {
-    meter.evaluations++;
-    const values = solver.evaluator.values(x);
+  if (placed.length === 1 && limits.length === 0) return { start: placed[0] };
+  meter.evaluations += placed.length;
+  const readings = placed.map((x) => solver.evaluator.values(x));
+  const scores = readings.map((values, k) => {
     if (!allFinite(values)) return Infinity;
     const penalty = 1e3 * Math.max(0, largest(values.subarray(goals.length)));
-    if (!prospects) return largest(aim.levels(values)) + penalty;
-    return lagOf(prospects, k, worstCase(values.subarray(0, goals.length), prospects.spans.length), penalty);
-  };
-  const scores = placed.length > 1 || limits.length > 0 ? placed.map(score) : [0];
-  const best = scores.reduce((least, value, k) => (value < scores[least] ? k : least), 0);
-  if (scores[best] < Infinity || limits.length === 0) return placed[best];
+    if (!rivals || !remoteness) return largest(aim.levels(values)) + penalty;
+    return lagOf(rivals, remoteness[k], values.subarray(0, goals.length), penalty);
+  });
+  const best =
+    home === undefined
+      ? scores.reduce((least, value, k) => (value < scores[least] ? k : least), 0)
+      : otherValley(scores, home);
+  if (best === undefined) return undefined;
+  // Callbacks remember only their last point, and a run may end where it starts.
+  const values = best === placed.length - 1 ? readings[best] : undefined;
+  if (scores[best] < Infinity || limits.length === 0) return { start: placed[best], values };
   workshop.restorer ??= new LocalSolver({ size, region, limits: [], goals: [...limits, fromFormula(-1e-3)] });
   const request = { start: placed[best], aim: { weights: [[1]] }, units, tolerance, stepLimit: 50 };
-  return (yield* workshop.restorer.solve(request, meter)).x;
+  return { start: (yield* workshop.restorer.solve(request, meter)).x };
+}
+
+/** The lowest of the scores that are below both their neighbours, other than that at `home`. */
+function otherValley(scores: readonly number[], home: number): number | undefined {
+  const isBottom = (k: number): boolean =>
+    k !== home && scores[k] < (scores[k - 1] ?? Infinity) && scores[k] <= (scores[k + 1] ?? Infinity);
+  return [...scores.keys()].filter(isBottom).sort((a, b) => scores[a] - scores[b])[0];
 }

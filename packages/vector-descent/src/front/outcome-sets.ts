@@ -3,7 +3,7 @@ import { efficientSets } from "../quality/set-order.js";
 import { drawFrom } from "../starts.js";
 import { downhillInSets } from "./aims.js";
 import type { Member } from "./archive.js";
-import { searchBox } from "./branches.js";
+import { searchBox } from "./grounds.js";
 import { median, neighboursOf, scattered, separated } from "./spacing.js";
 import type { Order, Survey } from "./survey.js";
 

@@ -7,7 +7,7 @@ import { type LocalOutcome, type LocalSetup, minimax } from "./minimax.js";
 import { type Program, rowsAsLimits } from "./program.js";
 import { SpectralStepper } from "./spectral-stepper.js";
 
-export interface LocalRequest {
+export interface LocalRequest extends Pick<LocalSetup, "values" | "isHopeless"> {
   /** Within the program's region. */
   readonly start: Float64Array;
   readonly aim: Aim;
@@ -53,7 +53,8 @@ export class LocalSolver {
     else this.order = !preferProx && (needsDense || width <= SMALL) ? ["dense"] : ["spectral", "dense"];
   }
 
-  *solve({ start, aim, units, tolerance, curvature, stepLimit }: LocalRequest, meter: Meter): Task<LocalAnswer> {
+  *solve(request: LocalRequest, meter: Meter): Task<LocalAnswer> {
+    const { start, aim, units, tolerance, curvature, stepLimit, isHopeless } = request;
     const n = this.program.size;
     let answer: LocalAnswer | undefined;
     for (const kind of this.order) {
@@ -64,8 +65,9 @@ export class LocalSolver {
           ? new DenseStepper(machinery.program, units, known, meter.poll)
           : new SpectralStepper(machinery.program, units, known);
       const steps = stepLimit ?? (kind === "dense" ? 200 + 10 * n : this.order.length > 1 ? 1000 : 10_000);
+      const values = !answer && machinery.evaluator === this.evaluator ? request.values : undefined;
       const outcome: LocalOutcome = yield* minimax(
-        { ...machinery, stepper, meter, tolerance, stepLimit: steps },
+        { ...machinery, stepper, meter, tolerance, stepLimit: steps, values, isHopeless },
         aim,
         answer?.x ?? start,
       );

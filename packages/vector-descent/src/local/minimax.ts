@@ -2,6 +2,7 @@ import type { Task } from "@infimum/core";
 import { addScaled, maxAbs, norm2, scaled } from "@infimum/linalg";
 import { addInto, allFinite, type Evaluator, largest, type Meter } from "../functions/evaluator.js";
 import { type Aim, Scalarization } from "./aim.js";
+import { corrector } from "./correction.js";
 import type { Linearization, Linearizer, Row } from "./linearizer.js";
 import { type Moves, movesWithin } from "./moves.js";
 import { EDGE, type Program } from "./program.js";
@@ -16,6 +17,10 @@ export interface LocalSetup {
   readonly meter: Meter;
   readonly tolerance: number;
   readonly stepLimit: number;
+  /** The evaluator's values at the start, if they are known. */
+  readonly values?: Float64Array;
+  /** Whether a run that is slowing down at these goals is of no use, even if its aim still falls by `hope`. */
+  readonly isHopeless?: (goals: Float64Array, hope: number) => boolean;
 }
 
 export interface LocalOutcome {
@@ -36,6 +41,8 @@ const FEASIBLE = 1e-9;
 /** What a run that can go no further may still violate. */
 const TOLERATED = 2e-7;
 const FAR = 1e12;
+/** A run that is slowing down may still gain this many times what its last steps promised. */
+const HOPE = 5;
 
 /**
  * Minimizes an aim from a start in the program's region, by a line search on an exact penalty function. It is not the
@@ -66,12 +73,12 @@ class Minimax {
     this.aim = new Scalarization(aim, this.goalCount);
     this.moves = movesWithin(setup.program.region, setup.stepper.units, setup.linearizer.kinkCount > 0);
     this.start = start;
-    this.at = this.differentiate(start, this.evaluate(start));
+    this.at = this.differentiate(start, setup.values ?? this.evaluate(start));
   }
 
   *run(): Task<LocalOutcome> {
     const { stepper, tolerance, stepLimit, program } = this.setup;
-    let [failures, isNearlyCritical] = [0, false];
+    let [failures, isNearlyCritical, promised] = [0, false, 0];
     for (let k = 0; k < stepLimit && this.at.slopes && allFinite(this.at.values); k++) {
       const { x, values, slopes } = this.at;
       this.limitScales = slopes.gradients.slice(this.goalCount).map((row, i) => {
@@ -101,7 +108,16 @@ class Minimax {
       isNearlyCritical = violation <= TOLERATED && error <= 100 * tolerance && gain <= tolerance;
       if (travel > FAR) return this.outcome("diverged");
 
-      const next = this.search(model, step, this.penalty * violation - step.value, noise);
+      const predicted = this.penalty * violation - step.value;
+      const isSlowing = predicted < promised && violation < 1e-3;
+      if (
+        isSlowing &&
+        this.setup.isHopeless?.(values.subarray(0, this.goalCount), HOPE * Math.sqrt(predicted * promised))
+      )
+        break;
+      promised = predicted;
+
+      const next = this.search(model, step, predicted, noise);
       const moved = next ? maxAbs(this.moves.between(x, next.x)) : 0;
       if (next?.slopes) {
         const [before, after] = [this.lagrangian(step, slopes), this.lagrangian(step, next.slopes)];
@@ -232,45 +248,31 @@ class Minimax {
     const merit = this.merit(this.at.values);
     this.history = [merit, ...this.history].slice(0, this.setup.stepper.memory);
     const ceiling = largest(this.history) + noise;
-    const length = maxAbs(step.d);
+    const [length, top] = [maxAbs(step.d), largest(this.aim.levels(this.at.values))];
     for (let t = 1, tries = 0; tries < 60 && (t === 1 || t * length > NEAR / 1e3); tries++) {
+      const enough = ceiling - 1e-4 * t * Math.max(0, predicted);
+      const correct = corrector(this.setup.stepper, model, step, t, predicted);
       let x = this.moves.along(this.at.x, t, step.d);
       let values = this.evaluate(x);
       const reached = this.merit(values);
-      const isEnough = (): boolean => this.merit(values) <= ceiling - 1e-4 * t * Math.max(0, predicted);
-      const corrected = t === 1 && !isEnough() && this.correct(model, step, values);
-      if (corrected) {
-        x = this.moves.along(this.at.x, 1, corrected);
+      // Corrections go on for as long as each removes most of the excess.
+      for (let excess = reached - enough, most = Infinity; excess > 0 && excess < most; ) {
+        const levels = this.aim.levels(values).map((level) => level - top);
+        const corrected = correct(
+          levels,
+          this.limitScales.map((scale, i) => scale * values[this.goalCount + i]),
+        );
+        if (corrected === undefined) break;
+        x = this.moves.along(this.at.x, t, corrected);
         values = this.evaluate(x);
+        [most, excess] = [excess / 4, this.merit(values) - enough];
       }
-      const next = isEnough() ? this.differentiate(x, values) : undefined;
+      const next = this.merit(values) <= enough ? this.differentiate(x, values) : undefined;
       if (next?.slopes) return next;
       const fitted = (predicted * t) / (2 * (reached - merit + predicted * t));
       t *= reached < Infinity && fitted > 0 ? Math.min(0.5, Math.max(0.1, fitted)) : 0.5;
     }
     return undefined;
-  }
-
-  /** Solves again with each row shifted by its error at the trial point, so that a curved edge does not block steps. */
-  private correct(
-    model: StepModel,
-    { d, levels, pieceWeights, limitWeights }: Step,
-    values: Float64Array,
-  ): Float64Array | undefined {
-    const count = this.limitScales.length;
-    const isOnEdge =
-      pieceWeights.filter((weight) => weight > 0).length > 1 ||
-      limitWeights.some((weight, i) => i < count && weight > 0);
-    if (levels === undefined || !isOnEdge) return undefined;
-    const shifted = <Kind extends Row>(row: Kind, error: number): Kind =>
-      Number.isFinite(error) ? { ...row, offset: row.offset + error } : row;
-    const [reached, top] = [this.aim.levels(values), largest(this.aim.levels(this.at.values))];
-    const pieces = model.pieces.map((row, i) => shifted(row, reached[i] - top - levels[i]));
-    const limits = model.limits.map((row, i) =>
-      shifted(row, this.limitScales[i] * values[this.goalCount + i] - levels[pieces.length + i]),
-    );
-    const corrected = this.setup.stepper.solve({ ...model, pieces, limits })?.d;
-    return corrected && norm2(addScaled(corrected, -1, d)) <= norm2(d) ? corrected : undefined;
   }
 
   /** A step that fails so close to x points across a kink. The gradient from there corrects the model. */
