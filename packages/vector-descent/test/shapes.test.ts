@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { arc, curve, objectivesOf, solve } from "./support.js";
 
+const ROUNDS = Number(process.env.INFIMUM_ROUNDS ?? 1);
 const [x, y, z, positive] = [{}, {}, {}, { lower: 0 }];
 const parabolas = curve((t) => [t * t, (1 - t) ** 2]);
 const over = (minimize, ...subjectTo) => ({ variables: { x, y }, minimize, subjectTo });
@@ -125,7 +126,7 @@ test("the front does not depend on units, order or sense", async () => {
     [6, 6],
     [6, 6, 6],
   ].map((limits) => fc.tuple(...limits.map(factor)));
-  await fc.assert(fc.asyncProperty(fc.nat(), objectives, rows, units, check), { numRuns: 6 });
+  await fc.assert(fc.asyncProperty(fc.nat(), objectives, rows, units, check), { numRuns: 6 * ROUNDS });
 });
 
 test("callbacks with a distant front are not taken to improve without limit", async () => {
@@ -179,5 +180,5 @@ test("the front does not depend on the origin, on loose bounds, or on squares be
   const three = (arbitrary) => fc.tuple(arbitrary, arbitrary, arbitrary);
   const [units, shifts] = [fc.constantFrom(1e-6, 1e-3, 1, 1e3, 1e6), fc.integer({ min: -1e4, max: 1e4 })].map(three);
   const property = fc.asyncProperty(fc.nat(), units, shifts, fc.boolean(), fc.constantFrom(null, 1e3, 1e6), check);
-  await fc.assert(property, { numRuns: 15, seed: 1 });
+  await fc.assert(property, { numRuns: 15 * ROUNDS });
 });

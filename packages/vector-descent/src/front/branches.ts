@@ -1,6 +1,7 @@
 import type { Box } from "@infimum/model";
 import type { Member } from "./archive.js";
 import { groundsOf } from "./grounds.js";
+import { isHopeless } from "./prospects.js";
 import { ROUND, Searches } from "./searches.js";
 import type { Order, Survey } from "./survey.js";
 
@@ -47,7 +48,12 @@ export class Branches {
       const settle = (member: Member | undefined): void => {
         tally.misses++;
         if (member) searches.note(member);
-        if (!member || !survey.archive.offer(member, clearance)) return;
+        if (
+          !member ||
+          (!member.isCritical && isHopeless(rivals, member.goals, 0)) ||
+          !survey.archive.offer(member, clearance)
+        )
+          return;
         [member.isPioneer, this.isFinding, tally.hasFound] = [true, ++found > (searches.isSmall ? 0 : 1), true];
         for (const each of this.tallies) each.misses = 0;
       };

@@ -13,6 +13,8 @@ const SAMPLES = 48;
 const BASES = 6;
 /** A start that the front misses by less than this share of the spans may just lie between two members. */
 const MARGIN = 0.02;
+/** A lead of this share of the spans is not worth a long run. */
+const SLIGHT = 5e-4;
 
 /** The front that a search has to add to, and how far from its members a point must be for that. */
 export interface Rivals {
@@ -63,6 +65,6 @@ export function lagOf({ members, spans }: Rivals, remoteness: number, goals: Flo
 
 /** Whether a point would be no news even if every goal fell by `hope` times its span. */
 export function isHopeless({ members, spans, clearance }: Rivals, goals: Float64Array, hope: number): boolean {
-  const worst = addScaled(worstCase(goals, spans.length), -hope, spans);
+  const worst = addScaled(worstCase(goals, spans.length), SLIGHT - hope, spans);
   return displacedBy({ worst, isCritical: true }, members, spans, clearance) === undefined;
 }

@@ -122,7 +122,7 @@ class Minimax {
       if (next?.slopes) {
         const [before, after] = [this.lagrangian(step, slopes), this.lagrangian(step, next.slopes)];
         if (this.hitsWall(next.x, before, after)) continue;
-        stepper.learn(this.moves.between(x, next.x), addScaled(after, -1, before));
+        stepper.learn(this.moves.between(x, next.x), this.withoutWalls(next.x, addScaled(after, -1, before)));
         if (moved >= 0.99 * this.radius) this.radius *= 4;
         this.nearby.push(this.at);
         this.at = next;
@@ -238,6 +238,14 @@ class Minimax {
       if (pushback > steep) this.wary.add(j);
     }
     return this.wary.size > known;
+  }
+
+  /** The change of the gradient, less the huge entries of variables that stay at a wall, which would swamp the rest. */
+  private withoutWalls(x: Float64Array, change: Float64Array): Float64Array {
+    const { lower, upper } = this.setup.program.region;
+    const isHeld = (j: number): boolean => x[j] === this.at.x[j] && (x[j] === lower[j] || x[j] === upper[j]);
+    const steep = 100 * change.reduce((most, entry, j) => (isHeld(j) ? most : Math.max(most, Math.abs(entry))), 0);
+    return change.map((entry) => (Math.abs(entry) > steep ? 0 : entry));
   }
 
   private merit(values: Float64Array): number {
