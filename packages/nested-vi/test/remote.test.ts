@@ -92,6 +92,7 @@ test.each([
   ["a run no further than the start", "newton", 100981, { shift: "whole", isScaled: true, form: "jacobians" }],
   ["units taken at a point that ran off", "newton", 102839, { shift: "fractional", isCubic: true }],
   ["a slope that is only the error of differences", "extragradient", 105709, { shift: "whole", form: "bare" }],
+  ["a price on a side that is not tight", "extragradient", 7002415, { shift: "whole", form: "bare" }],
   ["a weak force on an oracle's set", "extragradient", 300093, { shift: "whole", form: "oracle" }],
   ["a weak force in a large problem", "newton", 201561, { shift: "whole", form: "padded" }],
   ["a lone force in a large problem", "newton", 201246, { shift: "whole", isScaled: true, form: "padded" }],

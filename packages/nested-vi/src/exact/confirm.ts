@@ -7,7 +7,7 @@ import type { FlatRegion } from "../problem/region.js";
 import { isSmall } from "../units/lengths.js";
 import type { Failure } from "./levels.js";
 import { DIFFERENCED, GIVEN, type Linear, linearized, sidesAt } from "./linearize.js";
-import { NEAR, nearestSolution } from "./nearest.js";
+import { MARGIN, NEAR, nearestSolution } from "./nearest.js";
 import { type Line, reach } from "./tableau.js";
 
 export interface Site {
@@ -37,6 +37,8 @@ interface Step extends Confirmed {
   readonly isExact: boolean;
   /** How far the errors of the data may move the solution, relative to its size. */
   readonly blur: number;
+  /** The inverse of the operator's largest slope. */
+  readonly weight: number;
 }
 
 /** An answer this many times further out than expected may only have run away. */
@@ -97,6 +99,7 @@ export function* confirmed(
     const site = { ...given, units };
     const linear = maps.map((map) => linearized(map, problem, x, units));
     if (!linear.every(({ lines }) => lines.every(({ value, error }) => Number.isFinite(value + error)))) break;
+    if (problem.flat?.curved.some((g) => !Number.isFinite(g.value(x) + maxAbs(g.gradient(x, x.slice()))))) break;
     if (!linear.every(({ isSmooth }) => isSmooth)) return best ?? (isVouched ? "rough" : undefined);
     const stepTo = (anchor: Float64Array): Step | Failure => {
       const step = stepFrom(site, linear, x, anchor, last);
@@ -111,8 +114,9 @@ export function* confirmed(
     }
     const step = stepTo(x);
     if ("level" in step) break;
-    const { distance, isExact, blur, prices } = step;
-    const isSettled = distance === 0 && steps > 0;
+    const { distance, isExact, blur, prices, weight } = step;
+    // Steps are tiny near the pole of a logarithm too, but there each one changes the slope.
+    const isSettled = distance === 0 && last !== undefined && Math.abs(Math.log2(weight / last.weight)) < 1;
     if (distance <= tolerance && blur <= MOST_BLUR && (isVouched || (isSettled && isExact))) {
       if (distance <= (best?.distance ?? Infinity)) best = { x, distance, prices };
       if (isSettled || (last && distance >= 0.9 * last.distance)) break;
@@ -161,17 +165,18 @@ function stepFrom(
   const end = addScaled(anchor, 1, timesUnits(step, units));
   // Rounding may move an ill-conditioned solution far, but it cannot change a force by much.
   const { lines } = linear[0];
-  const isQuiet = maxAbs(lines.map(({ row }) => dot(row, step))) <= 1000 * maxAbs(lines.map(({ error }) => error));
+  const isQuiet = maxAbs(lines.map(({ row }) => dot(row, step))) <= MARGIN * maxAbs(lines.map(({ error }) => error));
   const sizes = overUnits(end, units).map((entry) => 1 + Math.abs(entry));
   return {
     x: problem.compact.base.project(end, end),
     distance:
-      (outcome.isLocal ? 0 : NEAR) +
+      outcome.miss +
       maxAbs(
         step.map((entry, j) => Math.max(0, Math.abs(entry) - (isQuiet ? errors[j] : 0) - Number.EPSILON * sizes[j])),
       ),
     prices: scaled(1 / weight, outcome.values.subarray(n)),
     isExact: maps.length === 1 || tight.length === 0,
+    weight,
     blur: maxAbs(overUnits(errors, sizes)),
   };
 }
