@@ -185,6 +185,32 @@ test("LP constraints need no names, and take constants on either side", () => {
   expect([...lower, ...upper]).toEqual([-Infinity, -Infinity, Infinity, Infinity]);
 });
 
+test("LP has a section of binaries and comments within a line, and MPS may name its objective among free rows", () => {
+  const lp = "Maximize\n a + \\* worth double *\\ 2 b\nSubject To\n a + b <= 1\nBinaries\n a b\nEnd";
+  const mps = `NAME
+OBJSENSE
+ MAX
+OBJNAME
+ gain
+ROWS
+ N unused
+ N gain
+ L limit
+COLUMNS
+ a unused 9 gain 1
+ a limit 1
+ b gain 2 limit 1
+RHS
+ rhs limit 1
+BOUNDS
+ BV bound a
+ BV bound b
+ENDATA`;
+  const binary = { lower: 0, upper: 1, integer: true };
+  const stated = createModel({ variables: { a: binary, b: binary }, maximize: "a + 2*b", subjectTo: ["a + b <= 1"] });
+  for (const read of [parseLp(lp), parseMps(mps)]) expect(meaning(read)).toEqual(meaning(stated));
+});
+
 test("fixed MPS may have spaces in names, and each row type has its own range", () => {
   const line = (type, a, b, value) => ` ${type.padEnd(3)}${a.padEnd(10)}${b.padEnd(10)}${value}`.trimEnd();
   const each = (name, values) => ["R 1", "R 2", "R 3", "R 4"].map((row, i) => line("", name, row, values[i]));
