@@ -47,6 +47,21 @@ const known = {
   ],
   "an unstated domain": [{ variables: { x }, minimize: ["-sqrt(x)", "-sqrt(1 - x)"] }, arc],
   "a curved domain": [{ variables: { x, y }, minimize: ["-(x + y)/sqrt(2)", "-sqrt(1 - x^2 - y^2)"] }, arc],
+  "a curved domain that the start is outside of": [
+    {
+      variables: { x: { start: 4 }, y: { start: 3 } },
+      minimize: ["-(x + y)/sqrt(2)", "-sqrt(1 - x^2 - y^2)"],
+    },
+    arc,
+  ],
+  "several pieces in many variables": [
+    { variables: { t: unit, z: { size: 15, ...unit } }, minimize: ["t", `${g} - sqrt(t*${g}) - t*sin(10*pi*t)`] },
+    filtered(curve((t) => [t, 1 - Math.sqrt(t) - t * Math.sin(10 * Math.PI * t)])),
+  ],
+  "a row and too many variables for dense steps": [
+    { ...twoMeans(420), subjectTo: ["sum(x) <= 420"] },
+    curve((t) => [t * t, (t - 2) ** 2]),
+  ],
   entropy: [
     { variables: { x: { size: 2, lower: 0 } }, minimize: ["sum(x*log(x))", "x[0]"], subjectTo: ["sum(x) = 1"] },
     curve((t) => [t * Math.log(t) + (1 - t) * Math.log(1 - t), t], 1e-9, 0.5),
