@@ -67,6 +67,12 @@ test.each([
   ["a distant point of few digits", "newton", 122009, { shift: "fractional", isScaled: true }],
   ["a unit that excuses a wrong point", "newton", 126837, { shift: "whole", isScaled: true, isCubic: true }],
   ["such a unit without a Jacobian", "extragradient", 126115, { shift: "fractional", isCubic: true, form: "bare" }],
+  [
+    "the rounding of a fixed variable's term",
+    "extragradient",
+    8007635,
+    { shift: "whole", isScaled: true, form: "bare" },
+  ],
   ["equalities that repeat among the equilibria", "two-stage", 200682, { shift: "whole" }],
 ])("%s is solved", async (_, solver, seed, how) => {
   expect(await concludes(solver, seed, how)).toBe(true);

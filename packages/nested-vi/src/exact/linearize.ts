@@ -83,7 +83,9 @@ export function linearized(map: VectorMap, problem: NestedVi, x: Float64Array, u
   const weight = 1 / (maxAbs(rows.map(maxAbs)) || maxAbs(timesUnits(force, units)) || 1);
   const sizes = overUnits(x, units).map((entry) => 1 + Math.abs(entry));
   const lines = rows.map((full, i) => {
-    const error = ROUNDING * reach(full, sizes) + units[i] * (ROUNDING * Math.abs(force[i]) + noise[i]);
+    // No difference shows the slope in a fixed variable, whose term is rounded too. Its mirror image stands in.
+    const terms = full.map((entry, j) => (map.jacobian || steps[j] < Infinity ? entry : rows[j][i]));
+    const error = ROUNDING * reach(terms, sizes) + units[i] * (ROUNDING * Math.abs(force[i]) + noise[i]);
     const isLost = (entry: number, j: number): boolean =>
       Math.abs(entry) <= Math.max(error / steps[j], doubt * Math.sqrt(Math.abs(full[i] * rows[j][j])));
     const row = full.map((entry, j) => (isLost(entry, j) ? 0 : weight * entry));
