@@ -102,6 +102,9 @@ test.each([
   ["a weak force on an oracle's set", "extragradient", 300093, { shift: "whole", form: "oracle" }],
   ["a weak force in a large problem", "newton", 201561, { shift: "whole", form: "padded" }],
   ["a lone force in a large problem", "newton", 201246, { shift: "whole", isScaled: true, form: "padded" }],
+  ["a weak selection in a large problem", "newton", 9000244, { shift: "fractional", form: "padded" }],
+  ["a large problem in unlike units", "two-stage", 9000236, { shift: "fractional", isScaled: true, form: "padded" }],
+  ["the same near zero", "two-stage", 9000264, { shift: "none", isScaled: true, form: "padded" }],
 ])("%s leads to no false claim", async (_, solver, seed, how) => {
   await concludes(solver, seed, how);
 });

@@ -7,7 +7,7 @@ import { type Context, counted, type Setup, setUp } from "../methods/setup.js";
 import { ontoRows } from "../problem/feasibility.js";
 import type { NestedVi, NestedViFields, NestedViResiduals } from "../problem/kind.js";
 import { type Frame, UnitFinder } from "./estimate.js";
-import { isNearExactEquilibrium, type Method, STILL } from "./last-digits.js";
+import { type Method, STILL, survivesMoreDigits } from "./last-digits.js";
 import { ALIKE, areAlike, forceFactor, magnified, restored, sizeIn, type View, viewIn } from "./view.js";
 
 const MOST_PASSES = 6;
@@ -123,7 +123,9 @@ export function* inBalancedUnits(
       const exact = (yield* confirm(x, next, close)) ?? refute(first);
       if (exact || close) return exact ?? { ...best, residuals, stats };
     } else if (close) {
-      const isSure = !isInDoubt || (yield* isNearExactEquilibrium(next, x, context, method));
+      // No residual vouches for a selection at a point that ran away.
+      const hasRunOff = problem.select && growth > FAR;
+      const isSure = !isInDoubt || (!hasRunOff && (yield* survivesMoreDigits(next, x, context, method)));
       return isSure ? { ...close, stats } : { ...best, residuals, stats };
     } else if (answer.status === "unbounded" && isSame && residuals.lower <= tolerances(context).lower) {
       return { status: answer.status, warnings: answer.warnings, stats };

@@ -26,6 +26,9 @@ const NOISE = 1e-12;
 /** A problem whose extent is less than the size of x by this factor is measured from a nearby origin. */
 const REMOTE = 32;
 
+/** Differences in more variables would hold up the run. */
+const MOST_DIFFERENCED = 1000;
+
 /** Variables measured from an origin, in units. */
 export interface Frame {
   readonly units: Float64Array;
@@ -45,6 +48,8 @@ export class UnitFinder {
   hasFailed = false;
   /** How far out the start and the forces there suggest that each variable may lie. */
   horizon: Float64Array = new Float64Array(0);
+  /** Whether a callback's slopes are worth an evaluation for each variable: if those are few, or x is remote. */
+  private mayDifference: boolean;
   private readonly problem: NestedVi;
   /** The operator, any selection, and the gradients of the curved constraints. */
   private readonly maps: readonly VectorMap[];
@@ -57,6 +62,7 @@ export class UnitFinder {
   constructor(problem: NestedVi, maps: readonly VectorMap[], { random, gap }: Pick<SolveContext, "random" | "gap">) {
     const { compact, flat, size } = problem;
     this.isShared = compact.box === undefined;
+    this.mayDifference = isSmall(problem);
     this.problem = problem;
     this.maps = [...maps, ...compact.curved.map(({ gradient }) => ({ apply: gradient }))];
     this.random = random;
@@ -101,7 +107,7 @@ export class UnitFinder {
   /** The frame in which to judge an answer x, which was found in the given units. */
   *around(x: Float64Array, found: Float64Array, blur: number, isFirst: boolean): Task<Frame> {
     const { problem, maps, random } = this;
-    const lengths = lengthsAt(problem, maps, x, found, blur, random);
+    const lengths = lengthsAt(problem, maps, x, found, blur, random, this.mayDifference);
     const seed = yield* this.fitted(found, lengths);
     const isZero = x.every((entry, j) => Math.abs(entry) <= 1e-4 * Math.min(found[j], seed[j]));
     let isRemote = false;
@@ -113,6 +119,10 @@ export class UnitFinder {
     };
     if (!isZero) {
       const units = yield* this.settle(x, seed, UNEVEN, sizeOf, true);
+      if (isRemote && !this.mayDifference && problem.size <= MOST_DIFFERENCED && maps.some((map) => !map.jacobian)) {
+        this.mayDifference = true;
+        return yield* this.around(x, found, blur, isFirst);
+      }
       // An origin of few digits keeps exact data exact.
       if (isRemote) return { units, origin: x.map((entry, j) => Math.round(entry / units[j]) * units[j]) };
     }
@@ -142,8 +152,9 @@ export class UnitFinder {
 
   /** The fitted units, or the present ones if those are as good. */
   private *fitted(present: Float64Array, lengths: Lengths): Task<Float64Array> {
-    if (this.isShared || !isSmall(this.problem)) return present;
-    return yield* fittedUnits(this.problem.compact.rows, lengths, present);
+    if (this.isShared) return present;
+    // The forces on a long chain are far smaller than the distances that they make it travel.
+    return yield* fittedUnits(this.problem.compact.rows, lengths, present, !isSmall(this.problem));
   }
 
   /** At an answer x. Units shrink to fit it only down to 1: the largest of them, or the least if x may be zero. */

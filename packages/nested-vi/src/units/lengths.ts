@@ -32,12 +32,13 @@ export function lengthsAt(
   units: Float64Array,
   blur: number,
   random: Random,
+  mayDifference = isSmall(problem),
 ): Lengths {
   const { flat, compact, select } = problem;
   const { rows, box } = flat ?? compact;
   const matrices = maps.slice(0, select ? 2 : 1).map((map) => {
     if (map.affine) return map.affine.matrix;
-    if (compact.box && isSmall(problem)) return matrixAt(map, compact.box, x, units);
+    if (compact.box && (map.jacobian || mayDifference)) return matrixAt(map, compact.box, x, units);
     return diagonalOf(read(map, compact, x, units, random), units);
   });
   const isHeld = (j: number): boolean => x[j] === box?.lower[j] || x[j] === box?.upper[j];

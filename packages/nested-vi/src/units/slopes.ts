@@ -1,5 +1,5 @@
 import type { Random } from "@infimum/core";
-import { forEachEntry, type Matrix, maxAbs, SparseBuilder, zeros } from "@infimum/linalg";
+import { forEachEntry, type Matrix, maxAbs, SparseBuilder } from "@infimum/linalg";
 import type { VectorMap } from "../problem/map.js";
 import type { Box, Region } from "../problem/region.js";
 
@@ -24,18 +24,18 @@ export function diagonalOf({ slopes }: Reading, units: Float64Array): Matrix {
 export function matrixAt(map: VectorMap, { lower, upper }: Box, x: Float64Array, units: Float64Array): Matrix {
   if (map.jacobian) return map.jacobian(x);
   const n = x.length;
-  const [secants, point, force, value] = [zeros(n, n), x.slice(), map.apply(x, new Float64Array(n)), x.slice()];
+  const [secants, point, force, value] = [new SparseBuilder(), x.slice(), map.apply(x, new Float64Array(n)), x.slice()];
   for (let j = 0; j < n; j++) {
     const step = Math.max(1e-7 * units[j], 1e-9 * Math.abs(x[j]));
     point[j] = upper[j] - x[j] >= x[j] - lower[j] ? Math.min(x[j] + step, upper[j]) : Math.max(x[j] - step, lower[j]);
     map.apply(point, value);
     for (let i = 0; i < n; i++) {
       const change = value[i] - force[i];
-      if (Math.abs(change) > 1e-13 * Math.abs(force[i])) secants.data[i * n + j] = change / (point[j] - x[j]);
+      if (Math.abs(change) > 1e-13 * Math.abs(force[i])) secants.add(i, j, change / (point[j] - x[j]));
     }
     point[j] = x[j];
   }
-  return secants;
+  return secants.build(n, n);
 }
 
 export function read(
