@@ -26,6 +26,9 @@ const NOISE = 1e-12;
 /** A problem whose extent is less than the size of x by this factor is measured from a nearby origin. */
 const REMOTE = 32;
 
+/** In powers of two, how near to the fit units are kept. Among many variables, some are weakly coupled in any units. */
+const [AS_GOOD, AS_GOOD_AMONG_MANY] = [6, 12];
+
 /** Differences in more variables would hold up the run. */
 const MOST_DIFFERENCED = 1000;
 
@@ -48,8 +51,8 @@ export class UnitFinder {
   hasFailed = false;
   /** How far out the start and the forces there suggest that each variable may lie. */
   horizon: Float64Array = new Float64Array(0);
-  /** Whether a callback's slopes are worth an evaluation for each variable: if those are few, or x is remote. */
-  private mayDifference: boolean;
+  /** Whether the units are worth a close fit, and a callback's slopes an evaluation each: if they are few, or x is remote. */
+  private isCareful: boolean;
   private readonly problem: NestedVi;
   /** The operator, any selection, and the gradients of the curved constraints. */
   private readonly maps: readonly VectorMap[];
@@ -62,7 +65,7 @@ export class UnitFinder {
   constructor(problem: NestedVi, maps: readonly VectorMap[], { random, gap }: Pick<SolveContext, "random" | "gap">) {
     const { compact, flat, size } = problem;
     this.isShared = compact.box === undefined;
-    this.mayDifference = isSmall(problem);
+    this.isCareful = isSmall(problem);
     this.problem = problem;
     this.maps = [...maps, ...compact.curved.map(({ gradient }) => ({ apply: gradient }))];
     this.random = random;
@@ -107,7 +110,15 @@ export class UnitFinder {
   /** The frame in which to judge an answer x, which was found in the given units. */
   *around(x: Float64Array, found: Float64Array, blur: number, isFirst: boolean): Task<Frame> {
     const { problem, maps, random } = this;
-    const lengths = lengthsAt(problem, maps, x, found, blur, random, this.mayDifference);
+    const lengths = lengthsAt(
+      problem,
+      maps,
+      x,
+      found,
+      blur,
+      random,
+      this.isCareful && problem.size <= MOST_DIFFERENCED,
+    );
     const seed = yield* this.fitted(found, lengths);
     const isZero = x.every((entry, j) => Math.abs(entry) <= 1e-4 * Math.min(found[j], seed[j]));
     let isRemote = false;
@@ -119,8 +130,8 @@ export class UnitFinder {
     };
     if (!isZero) {
       const units = yield* this.settle(x, seed, UNEVEN, sizeOf, true);
-      if (isRemote && !this.mayDifference && problem.size <= MOST_DIFFERENCED && maps.some((map) => !map.jacobian)) {
-        this.mayDifference = true;
+      if (isRemote && !this.isCareful) {
+        this.isCareful = true;
         return yield* this.around(x, found, blur, isFirst);
       }
       // An origin of few digits keeps exact data exact.
@@ -154,7 +165,8 @@ export class UnitFinder {
   private *fitted(present: Float64Array, lengths: Lengths): Task<Float64Array> {
     if (this.isShared) return present;
     // The forces on a long chain are far smaller than the distances that they make it travel.
-    return yield* fittedUnits(this.problem.compact.rows, lengths, present, !isSmall(this.problem));
+    const leniency = { isRelative: !isSmall(this.problem), asGood: this.isCareful ? AS_GOOD : AS_GOOD_AMONG_MANY };
+    return yield* fittedUnits(this.problem.compact.rows, lengths, present, leniency);
   }
 
   /** At an answer x. Units shrink to fit it only down to 1: the largest of them, or the least if x may be zero. */

@@ -10,19 +10,22 @@ const [ROUNDS, ITERATIONS] = [8, 100];
 /** With more coefficients the fit would take seconds. A larger map counts by its diagonal alone. */
 const MOST_ENTRIES = 100_000;
 
-/** The fit is rough, so the present units are kept if all are within 2^±this of it. */
-const AS_GOOD = 6;
+/** The fit is rough, so the present units are kept if all are within 2^±asGood of it. */
+interface Leniency {
+  readonly asGood: number;
+  /** Whether a factor common to all of them is overlooked. */
+  readonly isRelative: boolean;
+}
 
 /**
  * Units in which the coefficients and lengths of each map and each row are alike (Curtis and Reid, 1972), in a norm that
  * ignores outliers. Balancing slopes alone leaves many units open, and those would keep what the user happened to choose.
- * If `isRelative`, units that are off by a common factor only are kept too.
  */
 export function* fittedUnits(
   rows: Rows,
   { matrices, forces, rooms, slacks }: Lengths,
   units: Float64Array,
-  isRelative: boolean,
+  { isRelative, asGood }: Leniency,
 ): Task<Float64Array> {
   const n = units.length;
   if (n + rows.matrix.values.length > MOST_ENTRIES) return units;
@@ -68,7 +71,7 @@ export function* fittedUnits(
     addScaled(logs, 1, leastSquares(A, misses, { weights, tolerance: 1e-7, mostIterations: ITERATIONS }), logs);
     const changes = logs.filter((_, j) => isInvolved[j]).sort();
     const common = isRelative ? (changes[changes.length >> 1] ?? 0) : 0;
-    if (logs.every((log, j) => j >= n || Math.abs(log - (isInvolved[j] ? common : 0)) <= AS_GOOD)) return units;
+    if (logs.every((log, j) => j >= n || Math.abs(log - (isInvolved[j] ? common : 0)) <= asGood)) return units;
     yield;
   }
   return units.map((unit, j) => unit * 2 ** Math.round(logs[j]));
