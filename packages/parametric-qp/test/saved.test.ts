@@ -22,6 +22,15 @@ test.each([
 
 const layouts = ["intervals", "polyhedra", "bases", "simplices"];
 
+test("a file of version 1 with an origin and written objectives opens", () => {
+  // The point of a disc of radius t about (1e6, 0) that is nearest to (1e6 + 3, 0).
+  expect(openSolution(saved("far")).evaluate({ t: 1.25 })).toMatchObject({
+    objective: expect.closeTo(1.75 ** 2, 6),
+    values: { x: expect.closeTo(1e6 + 1.25, 6), y: expect.closeTo(0, 6) },
+  });
+  expect(openSolution(saved("written")).evaluate({ t: 1e6 + 0.25 }).objective).toBeCloseTo(0.125 / 4, 8);
+});
+
 test.each([...layouts, "all-keys"])("every region of %s in version 1 reads as it was written", (name) => {
   const result = saved(name);
   const solution = openSolution(result);
