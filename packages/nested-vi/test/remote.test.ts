@@ -105,6 +105,12 @@ test.each([
   ["a weak selection in a large problem", "newton", 9000244, { shift: "fractional", form: "padded" }],
   ["a large problem in unlike units", "two-stage", 9000236, { shift: "fractional", isScaled: true, form: "padded" }],
   ["the same near zero", "two-stage", 9000264, { shift: "none", isScaled: true, form: "padded" }],
+  [
+    "a last step that is tiny in its unit",
+    "extragradient",
+    8000647,
+    { shift: "fractional", isCubic: true, isModel: true },
+  ],
 ])("%s leads to no false claim", async (_, solver, seed, how) => {
   await concludes(solver, seed, how);
 });

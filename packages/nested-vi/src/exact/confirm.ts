@@ -45,6 +45,9 @@ interface Step extends Confirmed {
 export const FAR = 16;
 const MOST_STEPS = 40;
 
+/** A step below this share of x is not worth another. */
+const LEAST_STRIDE = 1e-12;
+
 /** A solution with fewer digits than this comes from a pivot that is itself rounding error. */
 const MOST_BLUR = 1e-4;
 
@@ -91,6 +94,7 @@ export function* confirmed(
   const growth = (x: Float64Array): number => maxAbs(overUnits(x, horizon));
   let best: Confirmed | undefined;
   let last: Step | undefined;
+  let lastStride = 0;
   for (let [x, steps, isVouched] = [first, 0, isClose]; steps < MOST_STEPS; steps++) {
     yield;
     // Units that grew with a point that ran away would excuse anything, and those far below x cannot be resolved.
@@ -117,9 +121,13 @@ export function* confirmed(
     const { distance, isExact, blur, prices, weight } = step;
     // Steps are tiny near the pole of a logarithm too, but there each one changes the slope.
     const isSettled = distance === 0 && last !== undefined && Math.abs(Math.log2(weight / last.weight)) < 1;
+    // In a unit far larger than its variable, a step can pass for rounding while the steps are still converging.
+    const stride = maxAbs(addScaled(step.x, -1, x));
+    const isConverging = stride > LEAST_STRIDE * maxAbs(x) && stride < lastStride / 2;
+    lastStride = stride;
     if (distance <= tolerance && blur <= MOST_BLUR && (isVouched || (isSettled && isExact))) {
       if (distance <= (best?.distance ?? Infinity)) best = { x, distance, prices };
-      if (isSettled || (last && distance >= 0.9 * last.distance)) break;
+      if (!isConverging && (isSettled || (last && distance >= 0.9 * last.distance))) break;
     }
     [x, last] = [step.x, step];
   }
